@@ -1,0 +1,195 @@
+"""An open input: its description, its records, and a first look at them where a tool needs one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Protocol, TypeVar
+
+from usp.arrays import Bytes
+from usp.io import detect, line_header
+from usp.io.grouping import Grouper, check_record_size
+from usp.io.keys import choose_key
+from usp.io.layout import Layout, Overrides
+from usp.io.reader import TraceReader, Traces
+from usp.io.replay import Replay
+from usp.io.samples import IBM, ibm_looks_like_ieee, make_usable
+from usp.io.source import ByteSource
+from usp.io.words import Warn, find_word
+from usp.limits import MEGABYTE
+from usp.record import Encoding, Record, Stream
+
+T = TypeVar("T")
+
+
+class Survey(Protocol):
+    """What a tool may learn of its input before the first record is processed, here or on a cluster."""
+
+    stream: Stream
+    name: str
+    total_traces: int | None  # None for a pipe
+
+    def scan(self, measure: Callable[[Record], T], *, whole: bool = False, samples: bool = False) -> Iterator[T]:
+        """`measure` of each record or part, in order. It may use the samples only if `samples` is set."""
+
+    def allow_memory(self, size: int, folder: str | None = None) -> None:
+        """Let a scan of a pipe keep `size` bytes in memory, and the rest in a scratch file in `folder`."""
+
+
+class Dataset:
+    """Traces from a file, a pipe or an earlier stage, grouped into records by `key` or the one that suits them."""
+
+    def __init__(
+        self,
+        stream: Stream,
+        traces: Traces,
+        name: str,
+        *,
+        key: str | None = None,
+        interval_ms: float | None = None,
+        encoding: Encoding | None = None,
+    ) -> None:
+        self.name, self.encoding = name, encoding
+        self.reader = traces if isinstance(traces, TraceReader) else None
+        self.total_traces = self.reader.total if self.reader else None
+        self._replay = Replay(traces)
+        if interval_ms is not None:
+            unit_us = line_header.time_unit_for(1000 * interval_ms) if stream.format == "usp" else 1000.0
+            stream = replace(stream, interval_us=1000 * interval_ms, time_unit_us=unit_us, restamp=True)
+        if stream.traces_per_record and self.total_traces:
+            stream = replace(stream, record_count=-(-self.total_traces // stream.traces_per_record))
+        self.stream = stream
+        self.stream = replace(self._keyed(key), first_header=self._first_live_header())
+
+    @property
+    def total_bytes(self) -> int | None:
+        """Of the decoded traces, if that is known."""
+        return self.total_traces and self.total_traces * self.stream.trace_bytes
+
+    def look(self) -> Traces:
+        """The traces from the start, without using them up."""
+        return self.reader.part() if self.reader and self.total_traces is not None else self._replay.look()
+
+    def _keyed(self, key: str | None) -> Stream:
+        stream = self.stream
+        if key is None:
+            if stream.format == "usp":
+                return replace(stream, key=None, traces_per_record=line_header.record_length(stream))
+            return replace(stream, key=choose_key(stream, self.look()))
+        word = None if key.lower() == "none" else find_word(key, replace(stream, key=None))
+        if word is not None and word.fallback is not None:
+            first = self.look().read(64)
+            assert first is not None
+            is_set = stream.read_word(first[:, stream.header_start :], word._replace(fallback=None)).any()
+            word = word._replace(fallback=None) if is_set else word.fallback
+        return replace(stream, key=word, traces_per_record=None)
+
+    def _first_live_header(self) -> bytes:
+        """Or the first header, if the data open with megabytes of dead traces."""
+        stream, traces = self.stream, self.look()
+        found: Bytes | None = None
+        for _ in range(max(1, 8 * MEGABYTE // stream.trace_bytes)):
+            if (block := traces.read(1)) is None:
+                break
+            headers = block[:, stream.header_start : stream.samples_start]
+            live = stream.live(headers)
+            if found is None or live.any():
+                found = headers[live.argmax()]
+            if live.any():
+                break
+        assert found is not None, "a reader raises on an input with no whole trace"
+        return found.tobytes()
+
+    def _grouper(self, whole: bool) -> Grouper:
+        if whole and self.stream.key is None and self.stream.traces_per_record is None:
+            check_record_size(self.stream, self.total_traces or 0, 1)
+        return Grouper(self.stream, self.encoding, whole=whole)
+
+    def batches(self, *, whole: bool) -> Iterator[list[Record]]:
+        """The records, not yet decoded, in lists worth a thread's while. This uses the input up."""
+        return self._grouper(whole).batches(self._replay)
+
+    def records(self, *, whole: bool) -> Iterator[Record]:
+        """The records, decoded, with NaN and infinite samples set to 0 and counted. This uses the input up."""
+        for record in chain.from_iterable(self.batches(whole=whole)):
+            make_usable(record)
+            yield record
+
+    def scan(self, measure: Callable[[Record], T], *, whole: bool = False, samples: bool = False) -> Iterator[T]:
+        for stored in chain.from_iterable(self._grouper(whole).batches(self.look())):
+            record = stored.copy() if samples and self.total_traces is None else stored
+            if samples:
+                make_usable(record)
+            yield measure(record)
+
+    def allow_memory(self, size: int, folder: str | None = None) -> None:
+        self._replay.memory, self._replay.folder = size, folder
+
+    def trailer(self) -> bytes:
+        """SEG-Y's closing stanzas. A pipe must have been read to its end."""
+        if self.reader is None:
+            return b""
+        if self.total_traces is None:
+            return self.reader.trailer
+        rest = self.reader.part(self.total_traces)
+        rest.read(1)
+        return rest.trailer
+
+    def close(self) -> None:
+        self._replay.close()
+
+
+class FileDataset(Dataset):
+    """A data set read from a path or, if that is None, from standard input."""
+
+    def __init__(
+        self, path: str | None, given: Overrides, warn: Warn, key: str | None = None, name: str | None = None
+    ) -> None:
+        self._source = source = ByteSource(path, name)
+        try:
+            self.stored_format = detect.detect_format(source, given)
+            self.layout: Layout | None = None
+            traces: Traces
+            if self.stored_format == "seg2":
+                from usp.io.seg2 import read_seg2
+
+                record = read_seg2(source, given, warn)
+                stream, traces, encoding = record.stream, Relay(iter([record])), None
+            else:
+                self.layout = detect.read_layout(source, self.stored_format, given, warn)
+                stream, encoding = self.layout.stream, self.layout.encoding
+                traces = TraceReader(source, self.layout, given.salvage, warn)
+            super().__init__(stream, traces, source.name, key=key, interval_ms=given.interval_ms, encoding=encoding)
+            if encoding is not None and encoding.code == IBM and given.sample_format is None:
+                self._check_ibm(warn)
+        except BaseException:
+            source.close()
+            raise
+
+    def _check_ibm(self, warn: Warn) -> None:
+        """Judge the first few thousand non-zero samples, if the first megabytes hold that many."""
+        traces, evidence, seen = self.look(), 0, 0
+        while evidence < 2000 and seen < 8 * MEGABYTE and (block := traces.read(8)) is not None:
+            words = block[:, self.stream.samples_start :].view(self.stream.order + "u4")
+            if ibm_looks_like_ieee(words):
+                warn(
+                    f"the samples of {self.name} are labelled IBM floats but look like IEEE; reading them as IBM, "
+                    "which --sample-format ieee overrides"
+                )
+                return
+            evidence, seen = evidence + int((words != 0).sum()), seen + block.nbytes
+
+    def close(self) -> None:
+        super().close()
+        self._source.close()
+
+
+class Relay:
+    """Decoded records, offered as traces to be grouped afresh, as the next tool in a pipe would."""
+
+    def __init__(self, records: Iterator[Record]) -> None:
+        self._records = records
+
+    def read(self, count: int) -> Bytes | None:
+        return next((record.block for record in self._records if len(record)), None)

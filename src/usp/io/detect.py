@@ -1,0 +1,53 @@
+"""Which format an input is in, judged by its bytes and never by its name."""
+
+from __future__ import annotations
+
+from usp.errors import DataError
+from usp.io import line_header, segy, su, text
+from usp.io.layout import Layout, Overrides
+from usp.io.source import ByteSource
+from usp.io.words import Warn
+
+_PACKERS = {
+    b"\x1f\x8b\x08": "zcat",
+    b"BZh": "bzcat",
+    b"\xfd7zXZ": "xzcat",
+    b"PK\3\4": "unzip -p",
+    b"(\xb5/\xfd": "zstdcat",
+}
+_SEG2_MARKS = (b"\x55\x3a\1\0", b"\x3a\x55\0\1")
+
+
+def detect_format(source: ByteSource, given: Overrides) -> str:
+    """One of "usp", "segy", "su" and "seg2". Strong signs of any format count before weak signs of another."""
+    start = source.peek(0, 240)
+    if not start:
+        raise DataError(f"{source.name} is empty; check the file, or the tool before this one")
+    if given.format is not None:
+        return given.format
+    if line_header.is_usp(source):
+        return "usp"
+    if start[:4] in _SEG2_MARKS and start[8:9] in (b"\1", b"\2") and start[11:12] in (b"\1", b"\2"):
+        return "seg2"
+    opens_with_text = text.is_text(start)
+    if opens_with_text and text.is_text(source.peek(0, text.BLOCK)) and segy.has_format_code(source):
+        return "segy"
+    if not (opens_with_text and b"\0" not in start) and su.is_su(source, given, strict=True):
+        return "su"
+    if segy.has_format_code(source) or (opens_with_text and b"\0\0" in source.peek(text.BLOCK, 400)):
+        return "segy"
+    for mark, command in _PACKERS.items():
+        if start.startswith(mark):
+            raise DataError(f"{source.name} is compressed; unpack it into a pipe with `{command} FILE | ...`")
+    if not opens_with_text and (
+        su.is_su(source, given, strict=False) or min(su.header_bits(source, "<"), su.header_bits(source, ">")) < 3
+    ):
+        return "su"
+    hint = " (it looks like text, or a SEG-Y header cut short)" if opens_with_text else ""
+    raise DataError(f"{source.name} is not USP, SEG-Y, SU or SEG-2 data{hint}; if it is, give --input-format")
+
+
+def read_layout(source: ByteSource, format: str, given: Overrides, warn: Warn) -> Layout:
+    if format == "su":
+        return su.read_layout(source, given)
+    return line_header.read_layout(source, given, warn) if format == "usp" else segy.read_layout(source, given, warn)

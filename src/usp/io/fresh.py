@@ -1,0 +1,46 @@
+"""Data sets whose traces are new, so that their headers start afresh."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from usp.arrays import Floats
+from usp.io import segy, words
+from usp.io.convert import convert, converted_stream
+from usp.io.words import SEGY, Warn
+from usp.io.writer import Encoder
+from usp.record import Format, Record, Stream
+
+
+class FreshRecords:
+    """Records of `shape` (traces, samples) that keep of `like` only its file header, interval and first delay."""
+
+    def __init__(self, like: Stream, format: Format, shape: tuple[int, int], count: int | None, warn: Warn) -> None:
+        traces, samples = shape
+        stream = converted_stream(replace(like, samples=samples, record_count=count), format, warn)
+        if format == "usp":
+            stream = replace(stream, traces_per_record=traces, key=None)
+        else:
+            file_header = segy.with_counts(stream, traces, keep_trailer=False) if format == "segy" else b""
+            stream = replace(stream, file_header=file_header, key=SEGY["fldr"], restamp=True)
+        template = Record.blank(replace(stream, samples=0), 1)
+        if format != "usp":
+            timing = converted_stream(replace(like, samples=0, extra_headers=0), "usp", warn)
+            template = convert(Record.blank(timing, 1), template.stream, warn)
+        self._header = template.headers
+        self.stream = replace(stream, first_header=template.headers.tobytes())
+
+    def record(self, samples: Floats, number: int, warn: Warn, *, skipped: int = 0, last: bool = True) -> Record:
+        block = np.empty((len(samples), self.stream.trace_bytes), np.uint8)
+        record = Record(self.stream, block, number, skipped, last)
+        record.headers[:], record.samples[:] = self._header, samples
+        words.number_record(record, number, warn)
+        words.number_traces(record, warn)
+        return record
+
+    def file_bytes(self, samples: Floats, warn: Warn) -> bytes:
+        """A whole file of one record."""
+        encoder = Encoder(self.stream, to_file=True)
+        return encoder.file_header() + encoder.encode(self.record(samples, 1, warn)).tobytes()

@@ -1,0 +1,242 @@
+"""Placing the traces of a 3-D cube, whose records are its lines, on a regular grid of bins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from usp.arrays import Floats, Integers
+from usp.errors import DataError
+from usp.io import words
+from usp.io.dataset import Survey
+from usp.io.words import SEGY, USP
+from usp.record import Record, Stream, Word
+
+_SPARSEST = 1000  # bins to a trace; a grid emptier than this comes from words that are not line numbers
+
+
+class Axis(NamedTuple):
+    """Bins numbered `first`, `first + step`, ... in a header word."""
+
+    word: Word
+    first: int
+    step: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows are lines, and columns run along them. An axis that is None goes by position in the data."""
+
+    shape: tuple[int, int]
+    lines: Axis | None
+    crosslines: Axis | None
+    lengths: tuple[int, ...]  # of the records that were surveyed
+    is_regular: bool  # every line has a trace in every bin, in order
+
+    def place(self, record: Record) -> tuple[int, Integers]:
+        """The line's row, and each trace's column: -1 for a dead trace that has none."""
+        row, misfit = record.number - 1, 0
+        if self.lines is not None:
+            row, misfit = divmod(words.record_label(record, self.lines.word) - self.lines.first, self.lines.step)
+        columns: Integers = np.arange(len(record))
+        if self.crosslines is None:
+            misfit = misfit or len(record) != self.shape[1]
+        else:
+            numbers = record.word(self.crosslines.word)
+            placed = record.live | (numbers != 0)
+            if (repeated := _repeated(numbers[placed])) is not None:
+                raise _two_in_a_bin(self.crosslines.word, record.number, repeated)
+            columns, remainders = np.divmod(numbers - self.crosslines.first, self.crosslines.step)
+            misfit = misfit or bool((placed & ((remainders != 0) | (columns < 0) | (columns >= self.shape[1]))).any())
+            columns[~placed] = -1
+        if misfit:  # which can only be when the grid comes from the start of a pipe
+            raise DataError(
+                f"record {record.number} does not fit the grid of the first {self.describe()}; give --spool, or name "
+                "a file with -N, so that the whole outline is seen first"
+            )
+        return row, columns
+
+    def spread(self, record: Record, columns: Integers) -> Floats:
+        """The line's samples by column, with zeros for dead and missing traces; the record's own if it has none."""
+        live = record.live
+        if len(record) == self.shape[1] and live.all() and (np.diff(columns) == 1).all():
+            return record.samples
+        line = np.zeros((self.shape[1], record.stream.samples), np.float32)
+        line[columns[live]] = record.samples[live]
+        return line
+
+    def describe(self) -> str:
+        def axis(axis: Axis | None) -> str:
+            return "by position" if axis is None else f"by {axis.word.name} from {axis.first} in steps of {axis.step}"
+
+        return f"{self.shape[0]} lines {axis(self.lines)}, of {self.shape[1]} bins {axis(self.crosslines)}"
+
+
+class _Numbers(NamedTuple):
+    """What one word does along one line."""
+
+    low: int
+    high: int
+    step: int  # the greatest common divisor of its differences; 0 if it is constant
+    rises: bool
+    repeated: int | None
+    ramp: tuple[int, int] | None  # its value at position 0 and its slope, if it is a straight line in position
+
+
+class _Line(NamedTuple):
+    traces: int
+    labels: list[int]  # the candidates for the line number
+    numbers: list[_Numbers | None]  # those for the number along the line; None if no trace has one
+    offsets_vary: bool
+
+
+def _candidates(stream: Stream, crossline: str | None) -> tuple[list[Word], list[Word]]:
+    """The words that may number the lines, and those that may number the traces along them."""
+    by_usp_records = stream.traces_per_record is not None
+    lines = [USP["LinInd"], USP["RecNum"]] if by_usp_records else [stream.key] if stream.key else []
+    if crossline is not None:
+        return ([], []) if crossline.lower() == "none" else (lines, [words.find_word(crossline, stream)])
+    if stream.format == "usp":
+        return lines, [USP["DphInd"], USP["LinInd"]]
+    return lines, [SEGY[name] for name in ("xline", "cdp", "iline")]
+
+
+def _header_columns(wanted: list[Word], record: Record) -> tuple[Integers, bool]:
+    return np.array([record.live, *(record.word(word) for word in wanted)], np.int32), record.last
+
+
+def _lines(source: Survey, labels: list[Word], along: list[Word]) -> Iterator[_Line]:
+    parts = []
+    for part, last in source.scan(partial(_header_columns, [words.named(source.stream, "DstSgn"), *labels, *along])):
+        parts.append(part)
+        if last:
+            flags, offsets, *values = np.concatenate(parts, axis=1).astype(np.int64)
+            parts, live = [], flags != 0
+            yield _Line(
+                len(live),
+                [int(label[live.argmax()]) for label in values[: len(labels)]],
+                [_summary(numbers, np.flatnonzero(live | (numbers != 0))) for numbers in values[len(labels) :]],
+                bool(np.diff(offsets[live]).any()),
+            )
+
+
+def _summary(numbers: Integers, positions: Integers) -> _Numbers | None:
+    if not len(positions):
+        return None
+    numbers = numbers[positions]
+    low = int(numbers.min())
+    slope = int(numbers[-1] - numbers[0]) // max(int(positions[-1] - positions[0]), 1)
+    origins = numbers - slope * positions
+    ramp = None if np.ptp(origins) else (int(origins[0]), slope)
+    return _Numbers(low, int(numbers.max()), int(np.gcd.reduce(numbers - low)), slope >= 0, _repeated(numbers), ramp)
+
+
+def survey_grid(source: Survey, crossline: str | None, *, enough: tuple[int, int] | None = None) -> Grid:
+    """The grid of a cube, from its headers; or of its start, once `enough` lines and bytes have been seen.
+
+    `crossline` names the word that numbers the traces along a line, or is "none" to go by position.
+    """
+    label_words, along_words = _candidates(source.stream, crossline)
+    lines: list[_Line] = []
+    traces = 0
+    for line in _lines(source, label_words, along_words):
+        lines.append(line)
+        traces += line.traces
+        if enough and len(lines) >= enough[0] and traces * source.stream.trace_bytes >= enough[1]:
+            break
+    lengths = tuple(line.traces for line in lines)
+    equal = len(set(lengths)) == 1
+
+    chosen = _choose_crossline(lines, along_words, equal) if crossline is None else 0 if along_words else None
+    if chosen is None and not equal:
+        raise DataError(
+            f"the records of {source.name} have {min(lengths)} to {max(lengths)} traces, and no cross-line numbers "
+            "to place them by; name that word with --xline, and the line's with --key"
+        )
+    crosslines, width, in_order = None, lengths[0], True
+    if chosen is not None:
+        crosslines, in_order = _crossline_axis(lines, chosen, along_words[chosen], equal)
+        width = crosslines.size
+    is_gathers = chosen is None and any(line.offsets_vary for line in lines)
+    rows = None if is_gathers else _line_axis(lines, label_words, source, numbered_along=chosen is not None)
+    shape = (len(lines) if rows is None else rows.size, width)
+    if math.prod(shape) > _SPARSEST * traces:
+        raise DataError(
+            f"the line numbers of {source.name} spread {traces} traces over {shape[0]} by {shape[1]} bins; name the "
+            "right words with --key and --xline"
+        )
+    return Grid(shape, rows, crosslines, lengths, in_order and shape[0] == len(lines))
+
+
+def _choose_crossline(lines: list[_Line], candidates: list[Word], equal: bool) -> int | None:
+    """The first candidate that changes along some line, unless it is no cross-line number after all."""
+    for index, word in enumerate(candidates):
+        found = [numbers for line in lines if (numbers := line.numbers[index]) is not None]
+        if not any(numbers.step for numbers in found):
+            continue
+        ranges = sorted((numbers.low, numbers.high) for numbers in found)
+        counts_on = len(found) > 1 and all(one[1] < other[0] for one, other in pairwise(ranges))
+        may_be_cdp = word.name == "cdp" or (word.name == "DphInd" and not any(line.labels[0] for line in lines))
+        is_gathers = equal and may_be_cdp and any(line.offsets_vary for line in lines)
+        return None if counts_on or is_gathers else index
+    return None
+
+
+def _crossline_axis(lines: list[_Line], index: int, word: Word, equal: bool) -> tuple[Axis, bool]:
+    """The axis along the lines, and whether every trace already stands in its column."""
+    found = {number: numbers for number, line in enumerate(lines, 1) if (numbers := line.numbers[index]) is not None}
+    for number, numbers in found.items():
+        if numbers.repeated is not None:
+            raise _two_in_a_bin(word, number, numbers.repeated)
+    if not found:
+        raise DataError(f"no trace has a number in {word.name}; name another word with --xline")
+    low, high = min(numbers.low for numbers in found.values()), max(numbers.high for numbers in found.values())
+    step = math.gcd(*(math.gcd(numbers.step, numbers.low - low) for numbers in found.values())) or 1
+    ramps = {numbers.ramp for numbers in found.values()}
+    if equal and len(ramps) == 1 and (ramp := ramps.pop()) is not None and ramp[1]:
+        return Axis(word, ramp[0], ramp[1], lines[0].traces), True  # dead traces at the edges keep their columns
+    rises = next((numbers.rises for numbers in found.values() if numbers.step), True)
+    return Axis(word, low if rises else high, step if rises else -step, (high - low) // step + 1), False
+
+
+def _line_axis(lines: list[_Line], candidates: list[Word], source: Survey, *, numbered_along: bool) -> Axis | None:
+    for index, word in enumerate(candidates):
+        labels = [line.labels[index] for line in lines]
+        steps = [after - before for before, after in pairwise(labels)]
+        wrong = next((at for at, step in enumerate(steps) if step * steps[0] <= 0), None)
+        if source.stream.key is None:  # USP records are lines as they stand, and their numbers may be mere labels
+            is_label = word.name == "RecNum" and (wrong is not None or not numbered_along)
+            if is_label or not all(labels) or not all(steps):
+                continue
+        if wrong is not None:
+            raise lines_out_of_order(word, labels[wrong : wrong + 2], wrong + 2)
+        step = math.gcd(*steps) * (1 if steps[0] > 0 else -1) if steps else 1
+        return Axis(word, labels[0], step, (labels[-1] - labels[0]) // step + 1)
+    return None
+
+
+def lines_out_of_order(word: Word, labels: Sequence[int], record: int) -> DataError:
+    return DataError(
+        f"lines are out of order at record {record}, where {word.name} {labels[1]} follows {labels[0]}; sort the "
+        "cube by line, or name the line's word with --key"
+    )
+
+
+def _repeated(numbers: Integers) -> int | None:
+    ordered = np.sort(numbers)
+    repeats = ordered[1:][ordered[1:] == ordered[:-1]]
+    return int(repeats[0]) if len(repeats) else None
+
+
+def _two_in_a_bin(word: Word, record: int, number: int) -> DataError:
+    return DataError(
+        f"record {record} has two traces in one bin, at {word.name} {number}; stack them, or name the cross-line's "
+        "word with --xline (none goes by position)"
+    )

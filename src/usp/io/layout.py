@@ -1,0 +1,83 @@
+"""Where the traces lie in an input, and the evidence by which a guess at that is checked against the data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from usp import limits
+from usp.errors import DataError
+from usp.io.source import ByteSource
+from usp.record import Encoding, Order, Stream
+
+
+class Overrides(NamedTuple):
+    """What the user says about an input, which counts for more than its headers."""
+
+    format: str | None = None
+    order: Order | None = None
+    sample_format: int | None = None
+    samples: int | None = None
+    interval_ms: float | None = None
+    salvage: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An input's traces: `stride` bytes each, from byte `start`."""
+
+    stream: Stream
+    encoding: Encoding
+    start: int
+    stride: int
+    length_words: tuple[int, ...] | None  # values that a trace's length word may have; None trusts every trace
+    has_trailer: bool = False
+    stated_traces: int | None = None
+
+
+class Evidence(NamedTuple):
+    """Reasons to believe in a trace size, the strongest first, so that tuples compare by merit."""
+
+    length_word_repeats: bool
+    next_header_is_alike: bool
+    ends_on_a_trace: bool
+
+
+def weigh(source: ByteSource, start: int, stride: int, probes: int = 3) -> Evidence:
+    """Look where the next 240-byte headers would be if traces were `stride` bytes long."""
+    first = source.peek(start, 240)
+    following = []
+    ends_on_a_trace = False
+    for index in range(1, probes + 1):
+        header = source.peek(start + index * stride, 240)
+        if len(header) < 240:
+            ends_on_a_trace = source.ends_at(start + index * stride)
+            break
+        following.append(header)
+    if not following:
+        return Evidence(ends_on_a_trace, ends_on_a_trace, ends_on_a_trace)
+    repeats = all(header[114:116] == first[114:116] for header in following)
+    return Evidence(repeats, _alike(first, following[0]), ends_on_a_trace or len(following) == probes)
+
+
+def _alike(one: bytes, other: bytes) -> bool:
+    """Neighbouring headers use the same bytes and leave the same bytes 0, which samples do only by chance."""
+    used, also_used = np.frombuffer(one, np.uint8) != 0, np.frombuffer(other, np.uint8) != 0
+    shares = [also_used[used].mean() if used.any() else 1, 1 if used.all() else 1 - also_used[~used].mean()]
+    return bool(min(shares) >= 0.6 and sum(shares) >= 1.5)
+
+
+def check_samples(samples: int, name: str) -> None:
+    if samples <= 0:
+        raise DataError(f"the headers of {name} give no number of samples; state it with --samples")
+    if samples > limits.SAMPLES_PER_TRACE:
+        raise DataError(
+            f"{name} claims {samples} samples a trace, and the limit is {limits.SAMPLES_PER_TRACE}; if the header "
+            "is wrong, give --samples"
+        )
+
+
+def no_traces(name: str) -> DataError:
+    return DataError(f"{name} has a file header but no traces; check the job that wrote it")

@@ -1,0 +1,139 @@
+"""Whole traces from an input, still as they are stored. The reader never slips out of step."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from usp import limits
+from usp.arrays import Bytes
+from usp.errors import DataError
+from usp.io import text
+from usp.io.layout import Layout
+from usp.io.source import ByteSource
+from usp.io.words import SEGY, Warn
+from usp.record import Word
+
+# What a tool that fails leaves last in its output pipe. Being no whole trace, it makes the next tool fail too,
+# which would otherwise take the records so far for the whole data set.
+FAILURE_MARK = b"\n[usp: the writer of this stream failed]\n"
+
+_BLOCK_LENGTH = Word("block length", 0, "i4")
+
+
+class Traces(Protocol):
+    def read(self, count: int) -> Bytes | None:
+        """The next traces as a (trace, byte) block, best `count` of them but at least one; None at the end."""
+
+
+class TraceReader:
+    """Reads traces `first` (from 0) up to `stop`, or to the end. Several can share a regular file."""
+
+    def __init__(
+        self, source: ByteSource, layout: Layout, salvage: bool, warn: Warn, first: int = 0, stop: int | None = None
+    ) -> None:
+        self._source, self._layout, self._salvage, self._warn = source, layout, salvage, warn
+        self._next, self._stop = first, stop
+        self._ended = False
+        self.trailer = b""  # SEG-Y's closing stanzas, once they have been reached
+
+    def part(self, first: int = 0, stop: int | None = None) -> TraceReader:
+        return TraceReader(self._source, self._layout, self._salvage, self._warn, first, stop)
+
+    @property
+    def total(self) -> int | None:
+        """How many whole traces a regular file holds."""
+        size, layout = self._source.size, self._layout
+        if size is None:
+            return None
+        for blocks in range(1, 1 + (size - layout.start) // text.BLOCK if layout.has_trailer else 0):
+            end = size - blocks * text.BLOCK
+            block = self._source.peek(end, text.BLOCK)
+            if not text.is_text(block):
+                break
+            if (end - layout.start) % layout.stride == 0 and block.strip(b"\0"):
+                return (end - layout.start) // layout.stride
+        return (size - layout.start) // layout.stride
+
+    def read(self, count: int) -> Bytes | None:
+        stride = self._layout.stride
+        if self._stop is not None:
+            count = min(count, self._stop - self._next)
+        if self._ended or count <= 0:
+            return None
+        buffer = np.empty(count * stride, np.uint8)
+        filled = self._source.fill(buffer.data, self._layout.start + self._next * stride, stride)
+        block = buffer[: filled - filled % stride].reshape(-1, stride)
+        block = block[: self._count_in_step(block)]
+        self._next += len(block)
+        if filled == 0 or block.size < filled:
+            self._ended = True
+            self._explain_end(buffer[block.size : filled].tobytes(), filled == len(buffer))
+        return block if len(block) else None
+
+    def _lengths(self, block: Bytes) -> list[int]:
+        stream = self._layout.stream
+        word = _BLOCK_LENGTH if stream.format == "usp" else SEGY["ns"]
+        lengths: list[int] = word.view(block, stream.order).tolist()
+        return lengths
+
+    def _count_in_step(self, block: Bytes) -> int:
+        """How many traces come before the first whose header gives another length."""
+        allowed = self._layout.length_words
+        if allowed is None or set(lengths := self._lengths(block)).issubset(allowed):
+            return len(block)
+        return next(index for index, length in enumerate(lengths) if length not in allowed)
+
+    def _explain_end(self, rest: bytes, more_follows: bool) -> None:
+        """The traces have ended, and `rest` is what was read after them. Raise unless all is well."""
+        layout, name, whole = self._layout, self._source.name, self._next
+        if layout.has_trailer and rest and self._take_trailer(rest):
+            rest = b""
+        failed = rest.endswith(FAILURE_MARK)
+        if len(rest) >= 240 and (more_follows or not failed):
+            header = np.frombuffer(rest, np.uint8, 240)[None]
+            if self._count_in_step(header) == 0:
+                raise self._changed_length(self._lengths(header)[0])
+        per_record = layout.stream.traces_per_record
+        if rest or (per_record and whole % per_record):
+            place = f"inside trace {whole + 1}"
+            if per_record:
+                place = f"inside record {whole // per_record + 1}"
+            cause = "ends because the tool before this one failed," if failed else f"is cut short {place},"
+            problem = f"{name} {cause} after {whole} whole trace{'s' * (whole != 1)}"
+            if not self._salvage or whole == 0:
+                raise DataError(f"{problem}; get the rest" + (", or keep those with --salvage" if whole else ""))
+            self._warn(f"{problem}; keeping those")
+        elif per_record and layout.stream.record_count not in (None, whole // per_record):
+            stated = layout.stream.record_count
+            self._warn(f"the line header of {name} gives {stated} records (NumRec), but it has {whole // per_record}")
+        elif layout.stated_traces not in (None, whole):
+            self._warn(f"the binary header of {name} gives {layout.stated_traces} traces, but it has {whole}")
+
+    def _take_trailer(self, rest: bytes) -> bool:
+        if not text.is_text(rest[: text.BLOCK]):
+            return False
+        trailer, start = bytearray(rest), self._layout.start + self._next * self._layout.stride
+        chunk = memoryview(bytearray(limits.MEGABYTE))
+        while len(trailer) <= limits.FILE_HEADER_BYTES:
+            count = self._source.fill(chunk, start + len(trailer), len(chunk))
+            if count == 0:
+                self.trailer = b"" if len(trailer) % text.BLOCK else bytes(trailer)
+                break
+            trailer += chunk[:count]
+        return bool(self.trailer)
+
+    def _changed_length(self, length: int) -> DataError:
+        stream, place = self._layout.stream, f"trace {self._next + 1} of {self._source.name}"
+        if stream.format == "usp":
+            expected = self._layout.stride - 4
+            samples = f" ({(length - 256) // 4} samples, not {stream.samples})" * (expected + 4 == stream.trace_bytes)
+            return DataError(
+                f"{place} is {length} bytes long, but those before it are {expected}{samples}; the data are "
+                "damaged there, or two data sets were joined without `usp convert`"
+            )
+        return DataError(
+            f"{place} has {length} samples, but those before it have {stream.samples}; bring the traces to one "
+            "length, or give --samples or --sample-format if only the headers are wrong"
+        )

@@ -1,0 +1,121 @@
+"""Sample formats: every one that SEG-Y defines to float32, and float32 to IBM."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from usp.arrays import Bytes, Floats, Integers
+from usp.record import NATIVE, Encoding, Record
+
+
+class SampleFormat(NamedTuple):
+    name: str
+    size: int
+    dtype: str | None  # None where NumPy has no such type
+
+
+IBM, INT32, INT16, FIXED, IEEE = 1, 2, 3, 4, 5
+SAMPLE_FORMATS = {
+    IBM: SampleFormat("ibm", 4, None),
+    INT32: SampleFormat("int32", 4, "i4"),
+    INT16: SampleFormat("int16", 2, "i2"),
+    FIXED: SampleFormat("fixed", 4, None),
+    IEEE: SampleFormat("ieee", 4, "f4"),
+    6: SampleFormat("float64", 8, "f8"),
+    7: SampleFormat("int24", 3, None),
+    8: SampleFormat("int8", 1, "i1"),
+    9: SampleFormat("int64", 8, "i8"),
+    10: SampleFormat("uint32", 4, "u4"),
+    11: SampleFormat("uint16", 2, "u2"),
+    12: SampleFormat("uint64", 8, "u8"),
+    15: SampleFormat("uint24", 3, None),
+    16: SampleFormat("uint8", 1, "u1"),
+}
+
+_STRIP_SAMPLES = 2**16  # decoding takes several passes, which strips of this size keep in the cache
+
+
+def decode(record: Record) -> None:
+    """Turn stored samples into native float32, in place where they are the same size."""
+    encoding, stream, stored = record.encoding, record.stream, record.block
+    if encoding is None:
+        return
+    start, size = stream.samples_start, SAMPLE_FORMATS[encoding.code].size
+    record.encoding = None
+    if size != 4 or stored.shape[1] != stream.trace_bytes:
+        record.block = np.empty((len(stored), stream.trace_bytes), np.uint8)
+        record.block[:, :start] = stored[:, :start]
+    elif encoding == (IEEE, NATIVE):
+        return
+    source, target = stored[:, start : start + size * stream.samples], record.samples
+    step = max(1, _STRIP_SAMPLES // stream.samples)
+    with np.errstate(all="ignore"):  # what float32 cannot hold becomes infinite, and is counted as such
+        for row in range(0, len(stored), step):
+            target[row : row + step] = _values(source[row : row + step], encoding)
+
+
+def _values(stored: Bytes, encoding: Encoding) -> Floats | Integers:
+    code, order = encoding
+    dtype = SAMPLE_FORMATS[code].dtype
+    if dtype is not None:
+        return stored.view(order + dtype).astype(np.float32)
+    if code == IBM:
+        return _from_ibm(stored.view(order + "u4").astype(np.uint32))
+    if code == FIXED:  # a zero byte, a gain G and an int16 I stand for I / 2^G
+        words = stored.view(order + "u4")
+        return np.ldexp(words.astype(np.int16).astype(np.float32), -((words >> 16) & 0xFF).astype(np.int32))
+    triples = stored.reshape(len(stored), -1, 3)[:, :, :: 1 if order == ">" else -1]
+    top = triples[..., 0].view(np.int8 if SAMPLE_FORMATS[code].name == "int24" else np.uint8)
+    values: Integers = top.astype(np.int32) << 16 | triples[..., 1].astype(np.int32) << 8 | triples[..., 2]
+    return values
+
+
+def _from_ibm(words: Integers) -> Floats:
+    """fraction 2^-24 16^(E - 64). Read as IEEE, the exponent byte alone is 2^(2E - 127), which squares to the scale.
+
+    segyio's converter is several times slower, and misreads words that are not normalised.
+    """
+    values = (words & 0x00FFFFFF).view(np.int32).astype(np.float32)
+    values *= np.float32(2.0**-26)
+    words &= 0xFF000000
+    values *= words.view(np.float32)
+    words &= 0x7F000000
+    values *= words.view(np.float32)
+    return values
+
+
+def to_ibm(samples: Floats) -> Integers:
+    """The nearest IBM words to finite float32 samples."""
+    mantissa, exponent = np.frexp(np.abs(samples))
+    hex_exponent = (exponent + 3) >> 2
+    # Rounding cannot carry out of 24 bits: a fraction that fills them all is exact.
+    fraction = np.rint(np.ldexp(mantissa, 24 + exponent - 4 * hex_exponent)).astype(np.uint32)
+    words = (samples < 0).astype(np.uint32) << 31 | (hex_exponent + 64).astype(np.uint32) << 24 | fraction
+    return np.where(fraction == 0, np.uint32(0), words)
+
+
+def ibm_looks_like_ieee(words: Integers) -> bool:
+    """IBM writers leave no leading zero digit in the fraction; about one IEEE word in twelve has one there."""
+    used = words[(words & 0x00FFFFFF) != 0]
+    unnormalised = int(np.count_nonzero((used & 0x00F00000) == 0))
+    return unnormalised >= max(2, 0.01 * used.size)
+
+
+def all_finite(samples: Floats) -> bool:
+    with np.errstate(all="ignore"):
+        # A sum of squares is the fastest pass there is. It can overflow on finite samples, hence the second look.
+        return bool(np.isfinite(np.vecdot(samples, samples)).all() or np.isfinite(samples).all())
+
+
+def make_usable(record: Record) -> None:
+    """Decode a record, and set its NaN and infinite samples to 0 so that they never spread."""
+    if record.non_finite is not None:
+        return
+    decode(record)
+    record.non_finite = 0
+    if not all_finite(record.samples):
+        bad = ~np.isfinite(record.samples)
+        record.samples[bad] = 0
+        record.non_finite = int(np.count_nonzero(bad))

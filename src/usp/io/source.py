@@ -1,0 +1,87 @@
+"""Bytes from a file or a pipe, with a way to look ahead in either."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import select
+import stat
+
+from usp.errors import DataError, reason
+from usp.limits import MEGABYTE
+
+_QUIET_SECONDS = 0.02
+
+
+def enlarge_pipe(descriptor: int) -> None:
+    """Fewer, larger transfers between the tools of a pipeline, where the system allows."""
+    with contextlib.suppress(ImportError, AttributeError, OSError):
+        import fcntl
+
+        fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, MEGABYTE)
+
+
+class ByteSource:
+    """An open input. Offsets count from where the data start. A pipe is read in order, a regular file anywhere."""
+
+    def __init__(self, path: str | None, name: str | None = None) -> None:
+        self.name = name or path or "standard input"
+        try:
+            self._file = io.FileIO(path) if path else io.FileIO(0, closefd=False)
+            status = os.fstat(self._file.fileno())
+        except OSError as error:
+            raise DataError(f"cannot read {self.name}: {reason(error)}; check its name and permissions") from None
+        self.size: int | None = None
+        self._origin = 0
+        self._peeked = bytearray()  # a pipe's first bytes, kept while its format is worked out
+        self._ended = False
+        if stat.S_ISREG(status.st_mode):
+            self._origin = self._file.tell()
+            self.size = max(status.st_size - self._origin, 0)
+        else:
+            enlarge_pipe(self._file.fileno())
+
+    def close(self) -> None:
+        self._file.close()
+
+    def peek(self, offset: int, count: int) -> bytes:
+        """Up to `count` bytes at `offset`, without using them up. On a pipe, only before reading starts."""
+        if self.size is not None:
+            buffer = bytearray(max(0, min(count, self.size - offset)))
+            return bytes(buffer[: self.fill(memoryview(buffer), offset, len(buffer))]) if buffer else b""
+        while len(self._peeked) < offset + count and not self._ended:
+            chunk = memoryview(bytearray(min(offset + count - len(self._peeked), MEGABYTE)))
+            self._peeked += chunk[: self._read(chunk, len(self._peeked))]
+        return bytes(self._peeked[offset : offset + count])
+
+    def ends_at(self, offset: int) -> bool:
+        return len(self.peek(offset - 1, 2)) == 1
+
+    def fill(self, buffer: memoryview, offset: int, unit: int) -> int:
+        """Read into `buffer` until it is full, the data end, or a pipe falls quiet after whole `unit`s of bytes."""
+        peeked = self._peeked[offset : offset + len(buffer)]
+        filled = len(peeked)
+        buffer[:filled] = peeked
+        while filled < len(buffer):
+            wanted = len(buffer)
+            if self.size is None and filled and not select.select([self._file], [], [], _QUIET_SECONDS)[0]:
+                if filled % unit == 0:
+                    break
+                wanted = filled + -filled % unit
+            count = self._read(buffer[filled:wanted], offset + filled)
+            if count == 0:
+                break
+            filled += count
+        return filled
+
+    def _read(self, buffer: memoryview, offset: int) -> int:
+        try:
+            if self.size is not None:
+                return os.preadv(self._file.fileno(), [buffer], self._origin + offset)
+            while (count := 0 if self._ended else self._file.readinto(buffer)) is None:  # a non-blocking pipe
+                select.select([self._file], [], [])
+        except OSError as error:
+            raise DataError(f"cannot read {self.name} at byte {offset}: {reason(error)}; check the device") from None
+        self._ended = count == 0
+        return count

@@ -1,0 +1,74 @@
+"""Seismic Unix data: SEG-Y's traces with no file header, and nothing to say which byte order they are in."""
+
+from __future__ import annotations
+
+import struct
+
+import numpy as np
+
+from usp.errors import DataError
+from usp.io.layout import Layout, Overrides, check_samples, weigh
+from usp.io.samples import IEEE, SAMPLE_FORMATS
+from usp.io.source import ByteSource
+from usp.io.words import SEGY
+from usp.record import NATIVE, Encoding, Order, Stream
+
+_ORDERS: tuple[Order, ...] = ("<", ">") if NATIVE == "<" else (">", "<")
+
+
+def _strides(source: ByteSource, given: Overrides) -> dict[Order, int]:
+    """The trace size that each byte order implies."""
+    header = source.peek(0, 240).ljust(240, b"\0")
+    size = SAMPLE_FORMATS[given.sample_format or IEEE].size
+    return {
+        order: 240 + size * (given.samples or struct.unpack_from(order + "H", header, 114)[0])
+        for order in _ORDERS
+        if given.order in (None, order)
+    }
+
+
+def _believable_orders(source: ByteSource, given: Overrides, *, strict: bool) -> list[Order]:
+    """The byte orders that find a second header. The smaller size goes first, so a pipe is seldom waited for."""
+    strides = _strides(source, given)
+    for stride in sorted(set(strides.values()) - {240}):
+        repeats, alike, _ = weigh(source, 0, stride, probes=1)
+        if (repeats and alike) if strict else alike:
+            return [order for order in strides if strides[order] == stride]
+    return []
+
+
+def is_su(source: ByteSource, given: Overrides, *, strict: bool) -> bool:
+    """Unless `strict`, the second trace may have another length, for the reader to report."""
+    return bool(_believable_orders(source, given, strict=strict))
+
+
+def header_bits(source: ByteSource, order: Order) -> float:
+    """Mean significant bits per byte of the first header's used words. Swapped words and junk have more."""
+    header = np.frombuffer(source.peek(0, 240).ljust(240, b"\0"), np.uint8)[None]
+    words = [word for word in SEGY.values() if word.offset < 180]
+    return sum(int(word.view(header, order)[0]).bit_length() for word in words) / 180
+
+
+def _odd_samples(source: ByteSource, order: Order, stride: int) -> float:
+    """The share of the first trace's non-zero samples that have no ordinary size, to one decimal."""
+    raw = source.peek(240, stride - 240)
+    words = np.frombuffer(raw, order + "u4", len(raw) // 4)
+    exponents = (words[words != 0] >> 23) & 0xFF
+    return round(float(np.mean((exponents < 60) | (exponents > 190))), 1) if exponents.size else 0.0
+
+
+def read_layout(source: ByteSource, given: Overrides) -> Layout:
+    header = source.peek(0, 240)
+    if len(header) < 240:
+        raise DataError(f"{source.name} is cut short inside its first header, after 0 whole traces; copy it again")
+    strides = _strides(source, given)
+    orders = _believable_orders(source, given, strict=True) or _believable_orders(source, given, strict=False)
+    order = min(
+        orders or strides, key=lambda order: (_odd_samples(source, order, strides[order]), header_bits(source, order))
+    )
+    stated, interval = struct.unpack_from(order + "HH", header, 114)
+    samples = given.samples or stated
+    check_samples(samples, source.name)
+    stream = Stream("su", order, samples, interval or None, restamp=given.samples is not None)
+    encoding = Encoding(given.sample_format or IEEE, order)
+    return Layout(stream, encoding, 0, strides[order], None if given.samples else (samples,))

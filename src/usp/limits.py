@@ -1,0 +1,14 @@
+"""Sizes past which input is refused before anything is allocated. `docs/formats.md` lists them for users."""
+
+MEGABYTE = 2**20
+
+SAMPLES_PER_TRACE = 2**24
+RECORD_BYTES = 4096 * MEGABYTE
+FILE_HEADER_BYTES = 128 * MEGABYTE
+SEG2_FILE_BYTES = 1024 * MEGABYTE
+PARAMETER_FILE_BYTES = 64 * MEGABYTE
+OPERATOR_LENGTH = 1001
+SLOWNESSES = 100_000
+BLOCK_ELEMENTS = 1024
+EXPONENT = 10
+THREADS = 1024
