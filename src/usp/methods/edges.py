@@ -1,0 +1,56 @@
+"""What a two-dimensional filter sees at and beyond the edges of a record."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from usp.arrays import Floats, Integers, Mask
+
+
+class Edge(NamedTuple):
+    """Along one axis: `pad` copies of each edge sample, a `taper` inward from the pad's end, and zeros beyond."""
+
+    pad: int = 0
+    taper: int = 0
+
+    def weights(self, positions: Integers, size: int) -> Floats:
+        """The weight at positions, counted from 0, in or beyond an axis of this size."""
+        taper = min(self.taper, (size + 2 * self.pad) // 2)
+        depth = np.minimum(positions, size - 1 - positions) + self.pad + 1
+        return np.asarray(np.sin(np.pi / 2 * np.clip(depth / (taper + 1), 0, 1)) ** 2, np.float32)
+
+
+Edges = tuple[Edge, Edge]  # across the traces, and down the samples
+
+
+def edges_for(
+    reach: int, pads: tuple[int | None, int | None], tapers: tuple[int | None, int | None], *, duplicate: bool
+) -> Edges:
+    """With the defaults filled in. Unless edge samples are duplicated a pad is zeros, like all that lies beyond."""
+    across, down = (
+        Edge(max(10, reach) if pad is None else pad, taper or 0)
+        if duplicate
+        else Edge(0, 10 if taper is None else taper)
+        for pad, taper in zip(pads, tapers, strict=True)
+    )
+    return across, down
+
+
+def extend(samples: Floats, live: Mask, reach: int, edges: Edges) -> Floats:
+    """The record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
+    traces, count = samples.shape
+    extended = np.empty((traces + 2 * reach, count + 2 * reach), np.float32)
+    middle = extended[reach:-reach]
+    middle[:, reach:-reach] = samples
+    middle[:, :reach], middle[:, -reach:] = samples[:, :1], samples[:, -1:]
+    middle[~live] = 0
+    extended[:reach], extended[-reach:] = middle[0], middle[-1]
+    for view, edge in ((extended, edges[0]), (extended.T, edges[1])):
+        size = len(view) - 2 * reach
+        weights = edge.weights(np.arange(-reach, size + reach), size)
+        rim = np.count_nonzero(weights[: len(weights) // 2 + 1] < 1)
+        for part in (slice(rim), slice(max(rim, len(weights) - rim), None)):
+            view[part] *= weights[part, None]
+    return extended

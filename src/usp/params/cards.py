@@ -1,0 +1,170 @@
+"""Punch cards: finding them in a text, and reading their five-column fields even when typed loosely."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from usp.errors import ParameterError
+from usp.params.numbers import to_integer
+from usp.params.text import Line
+
+WIDTH = 5
+_NAME = re.compile(r"[1-6]EIGN", re.IGNORECASE)
+_MISSPELT = re.compile(r"\s*\w?\s?EI?GE?N\s+[0-9]+(\s+[0-9]+|\s*$)", re.IGNORECASE)
+_LABEL = re.compile(r"[^\W\d]{2,}|[-.+*=|_]{3,}|1234567890")
+_SEQUENCE_COLUMN = 72  # from here on, punched cards carried their place in the deck
+_RULER = "".join(f"----+----{digit}" for digit in range(1, 8))
+
+Values = tuple[int, ...]
+
+
+class Field(NamedTuple):
+    """Five columns. A `default` of None makes it required. A `flag` takes T or F, read as 1 or 0."""
+
+    meaning: str
+    default: int | None = None
+    allowed: Sequence[int] | None = None
+    flag: bool = False
+
+
+UNUSED = Field("unused", 0)
+
+
+class Card(NamedTuple):
+    line: Line
+    text: str  # from the card's name on
+
+    @property
+    def name(self) -> str:
+        return self.text[:WIDTH].upper()
+
+    def error(self, message: str, field: int | None = None) -> ParameterError:
+        columns = "" if field is None else f" columns {WIDTH * field + 6}-{WIDTH * field + 10}"
+        picture = f"{self.text.expandtabs()[:80]}\n{_RULER[:60]}"
+        return self.line.error(f"{self.name}{columns}: {message}", picture)
+
+
+def find_cards(lines: Sequence[Line]) -> Iterator[Card]:
+    """A card starts wherever a name stands, since `sh` runs a csh script's cards together on one line."""
+    for line in lines:
+        starts = [match.start() for match in _NAME.finditer(line.text)]
+        if not starts and _MISSPELT.match(line.text):
+            raise line.error(f"{line.text.split()[0]!r} is no card name; those are 1EIGN to 6EIGN")
+        if len(starts) > 1 and _NAME.search(line.comment):
+            raise line.error("the cards run together on one line, so a # comment hides those after it; remove it")
+        for start, stop in zip(starts, [*starts[1:], None], strict=False):
+            text = line.text[start:stop]
+            yield Card(line, (_without_label(text) if len(starts) > 1 else text).rstrip("\\ \t"))
+
+
+def _without_label(text: str) -> str:
+    """Where lines run together, a label or a ruler ends up on the card before it."""
+    label = _LABEL.search(text, WIDTH)
+    if label is None:
+        return text
+    ends_a_flag = (
+        text[label.start()] in "TFtf" and label.start() % WIDTH == WIDTH - 1 and text[label.start() - 1] == " "
+    )
+    return text[: label.start() + ends_a_flag]
+
+
+def read_card(
+    card: Card, fields: Sequence[Field], check: Callable[[Values], object] = len, *, gaps_matter: bool = True
+) -> Values:
+    """The fields' values. A card that keeps to its columns is read by them; any other only if it has one reading.
+
+    `check` may reject a reading by raising ValueError(message, field). On a card that is a mere list, readings that
+    differ only in which fields are blank are the same unless `gaps_matter`.
+    """
+    text = card.text
+    if "\t" not in text and not text[_SEQUENCE_COLUMN - 1 : _SEQUENCE_COLUMN].strip():
+        text = text[:_SEQUENCE_COLUMN]
+    remark = re.compile(r"\s[^\W\d]{2,}").search(text, WIDTH * (len(fields) + 1))
+    text = text[: remark.start()] if remark else text
+    readings: dict[Values, Values] = {}
+    misfits = []
+    for cells in _readings(text.rstrip(), fields):
+        try:
+            values = _values(cells, fields)
+            check(values)
+            readings.setdefault(values if gaps_matter else tuple(filter(None, values)), values)
+        except ValueError as error:
+            misfits.append(error.args)
+    if len(readings) > 1:
+        raise card.error("its numbers are off their columns and can be read in two ways; right-align each in five")
+    if not readings:
+        raise card.error(*misfits[0])
+    return readings.popitem()[1]
+
+
+def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
+    """Ways to share the card's words out among the fields, the likeliest first."""
+    words = list(re.compile(r"[^\s,]+").finditer(text, WIDTH))
+    is_plain = not re.search(r"[\t,]", text)
+    by_columns = [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)]
+    aligned = is_plain and all(word.end() % WIDTH == 0 for word in words)
+    if aligned and (fields[0] is not UNUSED or not any(by_columns[:1]) or len(words) == len(fields)):
+        yield by_columns
+        return
+    yield from _in_order([word[0] for word in words], fields)
+    if is_plain:
+        ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
+        ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]
+        for places in (ending_in, ending_nearest):
+            cells = {place: word[0] for place, word in zip(places, words, strict=True)}
+            if len(cells) == len(words) and not any(fields[at] is UNUSED for at in cells if at < len(fields)):
+                yield [cells.get(at, "") for at in range(max(cells) + 1)]
+    elif re.search(r"[^\s,] *[\t,] *[\t,]", text[WIDTH:]):  # an empty cell of a spreadsheet
+        cells_typed = [cell.strip() for cell in re.split(r"[\t,]", re.sub(r"^ *[\t,]", "", text[WIDTH:]))]
+        yield cells_typed
+        yield _around_unused(cells_typed, fields)
+
+
+def _around_unused(words: list[str], fields: Sequence[Field]) -> list[str]:
+    cells = list(words)
+    for at, field in enumerate(fields):
+        if field is UNUSED and at < len(cells):
+            cells.insert(at, "")
+    return cells
+
+
+def _in_order(words: list[str], fields: Sequence[Field]) -> Iterator[list[str]]:
+    """Word after word, with a T or F going to the flag's field, and an unused field left out or given as 0."""
+    choices = [_around_unused(words, fields)]
+    if any(field is UNUSED and words[at : at + 1] == ["0"] for at, field in enumerate(fields)):
+        choices.append(list(words))
+    flag = next((at for at, field in enumerate(fields) if field.flag), None)
+    for cells in choices:
+        typed = next((at for at, cell in enumerate(cells) if cell.upper() in ("T", "F")), None)
+        if flag is not None and typed is not None and typed < flag:
+            cells[typed:typed] = [""] * (flag - typed)
+        yield cells
+
+
+def _values(cells: list[str], fields: Sequence[Field]) -> Values:
+    if any(cells[len(fields) :]):
+        extra = next(cell for cell in cells[len(fields) :] if cell)
+        raise ValueError(
+            f"{extra[:20]!r} is past the card's last field, which ends at column {WIDTH * len(fields) + 5}"
+        )
+    return tuple(_value(cells[at] if at < len(cells) else "", field, at) for at, field in enumerate(fields))
+
+
+def _value(cell: str, field: Field, at: int) -> int:
+    if not cell or field is UNUSED:
+        if field.default is None:
+            raise ValueError(f"the {field.meaning} is missing; fill it in", at)
+        return field.default
+    if field.flag:
+        if cell.upper() not in ("T", "F"):
+            raise ValueError(f"the {field.meaning} must be T or F, not {cell[:20]!r}", at)
+        return int(cell.upper() == "T")
+    value, allowed = to_integer(cell), field.allowed
+    if value is None or abs(value) >= 2**31:
+        raise ValueError(f"the {field.meaning} must be a whole number, not {cell[:20]!r}", at)
+    if allowed is not None and value not in allowed:
+        choices = f"{allowed[0]} to {allowed[-1]}" if isinstance(allowed, range) else ", ".join(map(str, allowed))
+        raise ValueError(f"the {field.meaning} must be one of {choices}, not {value}", at)
+    return value
