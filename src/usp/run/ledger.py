@@ -1,0 +1,72 @@
+"""Where a stage's notes end up: messages, totals and side files."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Sequence
+from typing import Any
+
+from usp.errors import ParameterError
+from usp.io.output import OutputFile
+from usp.run.log import Log, one_line
+from usp.run.stage import Notes, Stage
+
+
+class Ledger:
+    """One for each stage, in the process that the user started. Use it in a `with` block."""
+
+    def __init__(self, stage: Stage, log: Log) -> None:
+        self.stage, self.log = stage, log
+        log.report_on_stdout = stage.report_on_stdout
+        self.totals: dict[str, Any] = {}
+        self._files: dict[str, OutputFile] = {}
+
+    def __enter__(self) -> Ledger:
+        try:
+            for path in self.stage.side_files:
+                self._files[path] = OutputFile(path)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for file in self._files.values():
+            file.discard()
+
+    def enter(self, notes: Notes) -> None:
+        for message in notes.warnings:
+            self.log.warn(message)
+        if self.stage.report_path is None:
+            for line in notes.report:
+                self.log.say(line)
+        elif notes.report:
+            text = "".join(f"{one_line(line)}\n" for line in notes.report)
+            self._files[self.stage.report_path].write(text.encode())
+        for path, content in notes.writes:
+            self._files[path].write(content)
+        for name, amount in notes.amounts:
+            self.totals[name] = self.totals[name] + amount if name in self.totals else amount
+
+    def commit(self) -> None:
+        for file in self._files.values():
+            if file.written:
+                file.commit()
+
+
+def refuse_clashes(stages: Sequence[Stage], source: str | None, output: str | None) -> None:
+    """Only the output may take the input's place; no other file that we write may be one that the job uses."""
+    parameters = [path for stage in stages for path in stage.parameter_files]
+    if output is not None:
+        refuse_overwriting(output, parameters)
+    used = [*parameters, source or "/dev/stdin", output or "/dev/stdout"]
+    for path in (path for stage in stages for path in stage.side_files):
+        refuse_overwriting(path, used)
+        used.append(path)
+
+
+def refuse_overwriting(path: str, used: Sequence[str]) -> None:
+    is_device = os.path.exists(path) and stat.S_ISCHR(os.stat(path).st_mode)  # such as /dev/null
+    if os.path.realpath(path) in map(os.path.realpath, used) and not is_device:
+        raise ParameterError(f"{path} is named for two purposes, and one would spoil the other; rename one")

@@ -1,0 +1,52 @@
+"""A command's words to its user. None of them ever mix with data."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import threading
+
+_MOST_WARNINGS = 100
+
+
+class Log:
+    """Warnings, each once, and with `verbose` a report, which goes to standard output if `report_on_stdout`."""
+
+    def __init__(self, tool: str, *, verbose: bool = False, report_on_stdout: bool = False) -> None:
+        self.tool, self.verbose, self.report_on_stdout = tool, verbose, report_on_stdout
+        self._warned: set[str] = set()
+        self._lock = threading.Lock()
+
+    def warn(self, message: str) -> None:
+        with self._lock:
+            if message in self._warned or len(self._warned) >= _MOST_WARNINGS:
+                return
+            self._warned.add(message)
+        self._write(f"warning: {message}")
+
+    def say(self, message: str) -> None:
+        if self.verbose:
+            self._write(message, 1 if self.report_on_stdout else 2)
+
+    def fail(self, message: str, detail: str = "") -> None:
+        self._write(message)
+        if detail:
+            write_text("".join(f"    {one_line(line)}\n" for line in detail.splitlines()), 2)
+
+    def _write(self, message: str, descriptor: int = 2) -> None:
+        clear = "\r\x1b[K" if "tqdm" in sys.modules and os.isatty(descriptor) else ""  # wipes a progress bar
+        write_text(f"{clear}{self.tool}: {one_line(message)}\n", descriptor)
+
+
+def one_line(text: str) -> str:
+    """The text with its control characters spelt out, as a file name may have any."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def write_text(text: str, descriptor: int) -> None:
+    """One write a message, so that the tools of a pipeline do not interleave. A closed stream stops no job."""
+    data = text.encode(errors="backslashreplace")
+    with contextlib.suppress(OSError):
+        while data:
+            data = data[os.write(descriptor, data) :]

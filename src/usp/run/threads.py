@@ -1,0 +1,103 @@
+"""Work on several items at once, and get the results in order."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from typing import Generic, TypeVar
+
+from usp.limits import MEGABYTE
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_BYTES_IN_FLIGHT = 512 * MEGABYTE
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def ordered_map(
+    function: Callable[[Item], Result], items: Iterator[Item], threads: int, size: Callable[[Item], int]
+) -> Generator[Result]:
+    """`map(function, items)`, on threads. A failure surfaces where its item's result would have."""
+    if threads == 1:
+        yield from map(function, items)
+    else:
+        yield from _Crew(function, items, threads, size).results()
+
+
+class _Slot(Generic[Result]):
+    def __init__(self) -> None:
+        self.size = 0
+        self.done = threading.Event()
+        self.results: list[Result] = []
+        self.failure: BaseException | None = None
+
+
+class _Crew(Generic[Item, Result]):
+    """Each thread fetches its own next item, so reading overlaps the work and leaves the data in the right cache.
+
+    `concurrent.futures` would have the consumer fetch, and a result that is ready would wait on a quiet pipe.
+    """
+
+    def __init__(
+        self, function: Callable[[Item], Result], items: Iterator[Item], threads: int, size: Callable[[Item], int]
+    ) -> None:
+        self._function, self._items, self._threads, self._size = function, items, threads, size
+        self._slots: deque[_Slot[Result]] = deque()
+        self._changed = threading.Condition()
+        self._fetching = threading.Lock()
+        self._over = False
+
+    def results(self) -> Iterator[Result]:
+        for _ in range(self._threads):
+            threading.Thread(target=self._work, daemon=True).start()
+        try:
+            while True:
+                with self._changed:
+                    self._changed.wait_for(lambda: self._slots)
+                    slot = self._slots[0]
+                slot.done.wait()
+                if slot.failure is not None:
+                    raise slot.failure
+                if not slot.results:
+                    return
+                yield slot.results.pop()
+                with self._changed:
+                    self._slots.popleft()
+                    self._changed.notify_all()
+        finally:
+            with self._changed:
+                self._over = True
+                self._changed.notify_all()
+
+    def _has_room(self) -> bool:
+        slots = self._slots
+        return self._over or (len(slots) < self._threads + 2 and sum(slot.size for slot in slots) < _BYTES_IN_FLIGHT)
+
+    def _work(self) -> None:
+        while not self._over:
+            slot: _Slot[Result] = _Slot()
+            try:
+                slot.results.extend(map(self._function, self._fetch(slot)))
+            except BaseException as failure:
+                slot.failure, self._over = failure, True
+            slot.done.set()
+
+    def _fetch(self, slot: _Slot[Result]) -> list[Item]:
+        """Queue the slot, and return its item; none at the end."""
+        with self._fetching:
+            with self._changed:
+                self._changed.wait_for(self._has_room)
+                self._slots.append(slot)
+                self._changed.notify_all()
+            if not self._over:
+                for item in self._items:
+                    slot.size = self._size(item)
+                    return [item]
+            self._over = True
+            return []

@@ -1,0 +1,157 @@
+"""bdmute's work: which picks serve a record, and where they fall on its traces."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from usp.arrays import Floats
+from usp.errors import ParameterError
+from usp.io import words
+from usp.io.dataset import Survey
+from usp.io.words import Warn
+from usp.methods.mute import PickedRecords, apply_mute
+from usp.params import picks
+from usp.params.text import read_lines
+from usp.record import Record, Word
+from usp.run.options import Arguments
+from usp.run.stage import Notes, Stage, Totals
+from usp.span import EVERYTHING
+from usp.stages import report
+
+
+class Bdmute(Stage):
+    def __init__(self, arguments: Arguments, warn: Warn) -> None:
+        super().__init__(arguments, warn)
+        self.keep, self.keep_traces = self.record_span("-rs", "-re"), arguments.span("-ns", "-ne")
+        self.plot_within(self.keep)
+        kind, path = arguments["-M"], arguments["-P"]
+        self._above, self._near, self._by_offset = kind.endswith("on"), kind.startswith("near"), kind.startswith("dist")
+        if not self._near:
+            arguments.warn_unused(warn, f"with -M{kind}", "-v")
+        if not self._by_offset:
+            arguments.warn_unused(warn, f"with -M{kind}", "-A")
+        numbering = arguments.together("-fs", "-inc")
+        if numbering is not None and numbering[1] == 0:
+            raise ParameterError("-inc 0 would put every segment on one record; give the step between picked records")
+
+        self.parameter_files.append(path)
+        segments = picks.parse_segments(read_lines(path), path, near=self._near)
+        self._times = np.array([pick.time for segment in segments for pick in segment])
+        self._curves: dict[float, list[picks.Curve]]
+        if self._near:  # a time at zero offset for each record: a curve of one point
+            self._curves = {value: [((0.0, time),)] for value, time in picks.near_curve(segments, numbering)}
+        else:
+            absolute = self._by_offset and arguments["-A"]
+            self._curves = picks.record_curves(
+                segments, numbering, by_offset=self._by_offset, absolute=absolute, join=self._above
+            )
+        for one, other in pairwise(self._curves):
+            counts = len(self._curves[one]), len(self._curves[other])
+            if counts[0] != counts[1] and not arguments["-nointerp"]:
+                raise ParameterError(
+                    f"{path}: records {one:g} and {other:g} have {counts[0]} and {counts[1]} segments, which cannot be "
+                    "blended; pick as many on each, or give -nointerp"
+                )
+        self._picked = PickedRecords(self._curves, surgical=not (self._above or self._near))
+
+    def bind(self, source: Survey, notes: Notes) -> None:
+        super().bind(source, notes)
+        stream, arguments = source.stream, self.arguments
+        self._offset = words.named(stream, "DstSgn")
+        self._word: Word | None = words.find_word(arguments["-hw"], stream)
+        if "-hw" not in arguments.given and stream.first_value(self._word) == 0:
+            notes.warn(f"{self._word.name} is 0 on the first record, so records go by position; -hw names another word")
+            self._word = None
+        elif self._word.name == "fldr" and stream.key is None and arguments["-hw"].lower() == "recnum":
+            self._word = None  # the data are one record, whatever their field record numbers do
+
+        unit = arguments["--pick-unit"] or ("us" if stream.format == "usp" and stream.time_unit_us < 1000 else "ms")
+        self._to_ms = arguments["-dt"] * (0.001 if unit == "us" else 1)
+        times, interval = self._times * self._to_ms, stream.interval_ms
+        all_early = (np.abs(times) <= interval).all() and (times.any() or not self._near)
+        if all_early or (times > stream.first_delay_ms + interval * (stream.samples - 1)).all():
+            where = "within one sample of time zero" if all_early else "after the last sample"
+            notes.warn(f"all picks, read in {unit}, lie {where}; check --pick-unit, or scale them with -dt")
+        values = self._picked.values
+        notes.say(f"mute {arguments['-M']}, ramp {arguments['-rp']:g} ms, offsets up to {arguments['-md']:g} unmuted")
+        if self._near:
+            notes.say(f"velocity {arguments['-v']:g}")
+        notes.say(f"{len(times)} picks on {self._name()} {values[0]:g} to {values[-1]:g}")
+        notes.say(f"pick unit {unit}, pick times multiplied by {arguments['-dt']:g}")
+        notes.say(f"keeping records {self.keep}, traces {self.keep_traces}")
+
+    def _name(self) -> str:
+        return "position" if self._word is None else self._word.name
+
+    def process(self, record: Record, notes: Notes) -> list[Record]:
+        value = record.number if self._word is None else words.record_label(record, self._word)
+        is_inside = self._picked.values[0] <= value <= self._picked.values[-1]
+        is_muted = (
+            value in self._curves if self.arguments["-nointerp"] else is_inside or not self.arguments["-noextrap"]
+        )
+        notes.add("in the picked range", int(is_inside))
+        times = self._pick_times(record, value) if is_muted else np.full(len(record), np.nan)
+        before = record.copy() if self.plots(record) else None
+        interval = self.input.interval_ms
+        apply_mute(
+            record.samples, (times - record.delays_ms) / interval, self.arguments["-rp"] / interval, above=self._above
+        )
+
+        if self.verbose:
+            used = times[~np.isnan(times)]
+            outcome = f"{len(used)} muted at {used.min():.6g} to {used.max():.6g} ms" if len(used) else "not muted"
+            notes.say(f"{report.heading(record)}, {self._name()} {value}: {outcome}")
+        if before is not None:
+            self.draw(notes, "mute", before, record, times, self._own_picks(record, value), self.arguments["-M"])
+        return self._kept(record, notes)
+
+    def _places(self, record: Record) -> Floats:
+        places = record.word(self._offset) if self._by_offset else record.positions
+        return (np.abs(places) if self.arguments["-A"] else places).astype(np.float64)
+
+    def _pick_times(self, record: Record, value: float) -> Floats:
+        """In ms, and NaN for a trace that is left alone."""
+        distances = np.abs(record.word(self._offset))
+        times = self._picked.times(value, self._places(record)) * self._to_ms
+        if self._near:
+            times += 1000 * distances / self.arguments["-v"]
+        opening = distances if record.opening is None else self.input.read_word(record.opening, self._offset)
+        if "-md" in self.arguments.given or opening.any():  # else a stack, where -md's default would spare all
+            times[distances <= self.arguments["-md"]] = np.nan
+        times[~record.live] = np.nan
+        return times
+
+    def _own_picks(self, record: Record, value: float) -> list[tuple[float, float]]:
+        """(trace position, ms) of the picks made on this very record, each at the trace nearest to it."""
+        places = np.abs(record.word(self._offset)) if self._near else self._places(record)
+        return [
+            (float(record.positions[np.abs(places - place).argmin()]), time * self._to_ms)
+            for curve in self._curves.get(value, [])
+            for place, time in curve
+            if self._near or places.min() <= place <= places.max()
+        ]
+
+    def _kept(self, record: Record, notes: Notes) -> list[Record]:
+        if self.keep_traces == EVERYTHING:
+            return [record]
+        block = record.block[self.keep_traces.within(len(record), record.skipped)]
+        notes.add("traces", len(block))
+        last = record.last or self.keep_traces.ends_before(record.skipped + len(record) + 1)
+        return (
+            [replace(record, block=block, skipped=self.keep_traces.size(record.skipped), last=last)]
+            if len(block)
+            else []
+        )
+
+    def finish(self, totals: Totals, notes: Notes) -> list[Record]:
+        if totals.get("traces") == 0:
+            raise ParameterError(f"-ns asks for trace {self.keep_traces.first}, but no record is that long; lower it")
+        if totals.get("in the picked range") == 0:
+            values = self._picked.values
+            notes.warn(
+                f"no record's {self._name()} came within the picked range, {values[0]:g} to {values[-1]:g}; check -hw"
+            )
+        return []

@@ -1,0 +1,128 @@
+"""tvdafd's work: one operator, from a table or from a first look at the data, applied to the chosen traces."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from usp.arrays import Floats, Mask
+from usp.errors import DataError, ParameterError
+from usp.io.dataset import Survey
+from usp.io.words import Warn
+from usp.methods.boost import Band, Boost, Windows
+from usp.methods.slopes import flattening_points, window_spectra
+from usp.params.boost import Points, format_boost, parse_boost
+from usp.params.text import read_lines
+from usp.record import Record
+from usp.run.options import Arguments
+from usp.run.stage import Notes, Stage, Totals
+from usp.span import Span
+from usp.stages import report
+
+_SAMPLES_TO_ESTIMATE_FROM = 2**22
+_LONGEST_TIME_IN_SECONDS = 20
+
+
+class Tvdafd(Stage):
+    amplifies = True
+
+    def __init__(self, arguments: Arguments, warn: Warn) -> None:
+        super().__init__(arguments, warn)
+        self._records, self._traces = self.record_span("-rs", "-re"), arguments.span("-ns", "-ne")
+        self.plot_within(self._records)
+        length, overlap = arguments["-lw"], arguments["-ov"]
+        self._windows = Windows(length, length / 2 if overlap is None else overlap)
+        if self._windows.overlap >= length:
+            raise ParameterError(f"-ov {overlap:g} must be less than the window's length, -lw {length:g}; lower it")
+        if arguments["-fh"] is not None and arguments["-fl"] >= arguments["-fh"]:
+            raise ParameterError(f"-fl {arguments['-fl']:g} must be below -fh {arguments['-fh']:g}; swap them")
+        table, estimate = arguments["-B"], arguments["--estimate"]
+        if (table is None) == (estimate is None):
+            raise ParameterError("the exponents come from -B file or from --estimate file; give one of the two")
+        self._points: Points = ()
+        if table is None:
+            self.looks_first = True
+            self.side_files.append(estimate)
+        else:
+            self.parameter_files.append(table)
+            self._points = parse_boost(read_lines(table), table)
+
+    def bind(self, source: Survey, notes: Notes) -> None:
+        super().bind(source, notes)
+        stream, arguments = source.stream, self.arguments
+        interval = stream.interval_ms
+        self._windows.check(interval)
+        self._band = band = Band.of(interval, arguments["-fl"], arguments["-fh"], arguments["--fref"])
+        if (arguments["-fh"] or 0) > band.high:
+            notes.warn(f"-fh {arguments['-fh']:g} is above the Nyquist frequency, and is lowered to {band.high:g} Hz")
+        if not self._points:
+            self._points = self._estimate(source)
+            notes.write(arguments["--estimate"], format_boost(self._points))
+        elif len(self._points) > 1 and self._points[-1][0] <= min(
+            _LONGEST_TIME_IN_SECONDS, interval * stream.samples / 10
+        ):
+            notes.warn(f"the times in {arguments['-B']} look like seconds, but are read as ms")
+        self._boost = Boost(np.array(self._points), stream.samples, interval, self._windows, band)
+        notes.say(f"windows of {self._windows.length:g} ms overlapping by {self._windows.overlap:g} ms")
+        notes.say(f"band-pass {band.low:g} to {band.high:g} Hz, reference frequency {band.reference:.6g} Hz")
+        notes.say("exponents " + ", ".join(f"{exponent:g} at {time:g} ms" for time, exponent in self._points))
+        notes.say(f"records {self._records}, traces {self._traces}; early mute {'not ' * arguments['-M']}restored")
+
+    def _estimate(self, source: Survey) -> Points:
+        stream = source.stream
+        measure = partial(_spectra, self._records, self._traces, self._windows)
+        total: Floats | None = None
+        traces = 0
+        for number, count, spectra in source.scan(measure, samples=True):
+            if spectra is not None:
+                total, traces = spectra if total is None else total + spectra, traces + count
+            if traces * stream.samples >= _SAMPLES_TO_ESTIMATE_FROM or self._records.ends_before(number):
+                break
+        points = (
+            []
+            if total is None
+            else flattening_points(total, stream.samples, stream.interval_ms, self._windows, self._band)
+        )
+        if not points:
+            raise DataError(
+                "no window of the chosen traces holds enough signal to fit a slope to; lengthen -lw, or use -B"
+            )
+        return tuple((round(time + stream.first_delay_ms, 3), round(exponent, 3)) for time, exponent in points)
+
+    def process(self, record: Record, notes: Notes) -> list[Record]:
+        if not self._records.holds(record.number):
+            return [record]
+        notes.add("traces", self._traces.size(len(record), record.skipped))
+        before = record.copy() if self.verbose or self.plots(record) else None
+        samples, chosen, delays = record.samples, _chosen(record, self._traces), record.delays_ms
+        for delay in set(delays[chosen].tolist()):
+            rows = chosen & (delays == delay)
+            traces = samples if rows.all() else samples[rows]
+            self._boost.apply(traces, delay, restore_mute=not self.arguments["-M"])
+            if traces is not samples:
+                samples[rows] = traces
+        if before is not None:
+            notes.say(report.change(before, record))
+            if self.plots(record):
+                self.draw(notes, "boost", before, record, chosen, self._boost, self._points)
+        return [record]
+
+    def finish(self, totals: Totals, notes: Notes) -> list[Record]:
+        if totals.get("traces") == 0:
+            raise ParameterError(f"-ns asks for trace {self._traces.first}, but no record is that long; lower it")
+        return []
+
+
+def _chosen(record: Record, traces: Span) -> Mask:
+    chosen = np.zeros(len(record), bool)
+    chosen[traces.within(len(record), record.skipped)] = True
+    return chosen & record.live
+
+
+def _spectra(records: Span, traces: Span, windows: Windows, record: Record) -> tuple[int, int, Floats | None]:
+    """The record's number, and how many of its traces gave which summed spectra."""
+    rows = _chosen(record, traces) & (record.delays_ms == record.stream.first_delay_ms) & record.samples.any(axis=1)
+    if not records.holds(record.number) or not rows.any():
+        return record.number, 0, None
+    return record.number, int(rows.sum()), window_spectra(record.samples[rows], record.stream.interval_ms, windows)
