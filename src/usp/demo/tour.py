@@ -1,0 +1,181 @@
+"""Runs every tool on the synthetic survey through a real shell, and measures what each achieved."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from usp import api
+from usp.arrays import Floats
+from usp.demo import survey
+from usp.errors import DataError, ParameterError
+from usp.run.log import Log, write_text
+from usp.run.options import Arguments
+
+_CARDS = """\
+# Blocks of 8 traces by 12 samples, every second sample; the 6 strongest patterns are the ground roll.
+1EIGN    8   12    1    2    6    9    6
+2EIGN    0         5    T
+3EIGN         8   90    8  170   60  720   60  500
+4EIGN         1    1    1  200   96 1000   96  620
+5EIGN    1    2    3    4    5    6
+"""
+_BOOST = "# time_ms exponent\n0 0\n800 0.6\n1800 1.4\n"
+_MUTE_MARGIN_MS = 75
+
+
+class Step(NamedTuple):
+    purpose: str
+    command: str
+    measure: Callable[[Path], str]
+
+
+def run(arguments: Arguments, log: Log) -> None:
+    folder = _new_folder(arguments.operands)
+    _write_survey(folder)
+    _say(f"A synthetic survey is in {folder}/: shots.sgy, cube.sgy, and the picks, cards and boost table for them.")
+    scripts = [os.path.dirname(os.path.abspath(sys.argv[0])), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
+    for step in _STEPS:
+        _say(f"\n{step.purpose}\n  $ {step.command}")
+        done = subprocess.run(
+            step.command, shell=True, cwd=folder, env=os.environ | {"PATH": os.pathsep.join(scripts)}, check=False
+        )
+        if done.returncode:
+            raise DataError(f"that command failed in {folder}; its own message is above")
+        _say(f"  -> {step.measure(folder)}")
+    _say(f"\nThe pictures are {folder}/*.png, and the commands are in {folder}/demo.sh.")
+
+
+def _say(text: str) -> None:
+    write_text(text + "\n", 1)
+
+
+def _new_folder(operands: list[str]) -> Path:
+    if len(operands) > 1 or (operands and os.path.lexists(operands[0])):
+        raise ParameterError("the demo makes one new folder; name one that does not exist yet, or none")
+    names = operands or (f"usp-demo{f'-{count}' * (count > 1)}" for count in itertools.count(1))
+    folder = Path(next(name for name in names if not os.path.lexists(name)))
+    folder.mkdir(parents=True)
+    return folder
+
+
+def _write_survey(folder: Path) -> None:
+    shots = [api.Record(shot.samples, survey.INTERVAL_MS, offsets=survey.OFFSETS, length_unit="m") for shot in _shots()]
+    api.write(folder / "shots.sgy", shots)
+    lines = [api.Record(line, survey.CUBE_INTERVAL_MS) for line in np.add(*survey.make_cube())]
+    for number, line in enumerate(lines):
+        line.set_header("iline", 100 + 2 * number)
+        line.set_header("xline", 500 + np.arange(survey.CUBE_SHAPE[1]))
+        line.set_header("fldr", 1)
+    api.write(folder / "cube.sgy", lines)
+
+    traces = np.array([1, 48, len(survey.OFFSETS)])
+    picks = [
+        f"{shot} {trace} {time + _MUTE_MARGIN_MS:.0f}\n"
+        for shot in (1, survey.SHOTS)
+        for trace, time in zip(traces, survey.first_arrival_ms(shot, survey.OFFSETS[traces - 1]), strict=True)
+    ]
+    (folder / "picks").write_text("# record trace time_ms\n" + "".join(picks))
+    (folder / "cards").write_text(_CARDS)
+    (folder / "boost").write_text(_BOOST)
+    (folder / "demo.sh").write_text(
+        "#!/bin/sh -e\n" + "".join(f"\n# {step.purpose}\n{step.command}\n" for step in _STEPS)
+    )
+
+
+def _shots() -> list[survey.Shot]:
+    return [survey.make_shot(number) for number in range(1, survey.SHOTS + 1)]
+
+
+def _load(path: Path) -> Floats:
+    return np.array([record.samples for record in api.read(path)], np.float64)
+
+
+def _decibels(before: Floats, after: Floats) -> float:
+    return float(10 * np.log10(np.square(before).sum() / np.square(after).sum()))
+
+
+def _measure_mute(folder: Path) -> str:
+    before, after = _load(folder / "shots.sgy"), _load(folder / "muted.sgy")
+    arrivals = np.array([shot.first_arrival for shot in _shots()])
+    kept = np.square(arrivals * after / before).sum() / np.square(arrivals).sum()
+    return f"{100 * (1 - kept):.1f}% of the first arrivals' energy is gone, from picks on 2 of the {survey.SHOTS} shots"
+
+
+def _measure_eign(folder: Path) -> str:
+    muted, cleaned = _load(folder / "muted.sgy"), _load(folder / "cleaned.usp")
+    reflections = np.array([shot.reflections for shot in _shots()])
+    ratios = (_decibels(reflections, data - reflections) for data in (muted, cleaned))
+    return "the reflections' signal-to-noise ratio goes from {:.1f} to {:.1f} dB".format(*ratios)
+
+
+def _measure_boost(folder: Path) -> str:
+    def mean_frequency(name: str) -> float:
+        late = _load(folder / name)[:, :24, 725:]
+        power = np.square(np.abs(np.fft.rfft(late * np.hanning(late.shape[2])))).sum(axis=(0, 1))
+        return float(np.average(np.fft.rfftfreq(late.shape[2], survey.INTERVAL_MS / 1000), weights=power))
+
+    frequencies = mean_frequency("cleaned.usp"), mean_frequency("final.su")
+    return "the mean frequency of the deep reflections goes from {:.0f} to {:.0f} Hz".format(*frequencies)
+
+
+def _measure_curve(folder: Path) -> str:
+    frequencies, velocities = np.loadtxt(folder / "curve.csv", delimiter=",", skiprows=1, usecols=(1, 2)).T
+    errors = 100 * np.abs(velocities / survey.phase_velocity(frequencies) - 1)
+    band = f"{frequencies.min():.0f} to {frequencies.max():.0f} Hz"
+    return f"{len(errors)} picks from {band}, at most {errors.max():.1f}% off the true velocity"
+
+
+def _measure_flow(folder: Path) -> str:
+    layers, multiple = survey.make_cube()
+    result, inner = _load(folder / "flow.sgy"), (slice(15, -15), slice(15, -15), slice(44, 55))
+    drop = _decibels(multiple[inner], (result - layers)[inner])
+    return f"away from the tapered edges, the error that the flat multiple made drops by {drop:.1f} dB"
+
+
+def _measure_slices(folder: Path) -> str:
+    flow = _load(folder / "flow.sgy")
+    difference = np.abs(_load(folder / "slices.sgy") - flow).max() / np.abs(flow).max()
+    return f"differs from the five-process flow by at most {difference:.0e} of the peak"
+
+
+_STEPS = [
+    Step(
+        "Mute the first arrivals", "bdmute -Nshots.sgy -Ppicks -Mon -rp30 --plot bdmute.png -Omuted.sgy", _measure_mute
+    ),
+    Step(
+        "Learn the ground roll and remove it, converting to USP on the way",
+        "bdmute -Nshots.sgy -Ppicks -Mon -rp30 | eign -Ccards -Llisting --plot eign.png -Ocleaned.usp",
+        _measure_eign,
+    ),
+    Step(
+        "Restore the high frequencies that depth absorbed, and write SU",
+        "cat cleaned.usp | tvdafd -Bboost -fl12 -fh85 --plot tvdafd.png -Ofinal.su",
+        _measure_boost,
+    ),
+    Step(
+        "Measure the ground roll's dispersion",
+        "bdmute -Nshots.sgy -Ppicks -Mon | pomega -fmin4 -fmax32 -c200 -C600 -nray300 --stack --picks curve.csv "
+        "--plot pomega.png -Oimage.sgy",
+        _measure_curve,
+    ),
+    Step(
+        "Take a flat multiple out of the cube's time slices, as the legacy 3-D flow does",
+        "ttds3d -Ncube.sgy -NDtxy -ODxyt -M16 | fkkstrip -l21 -i0.005 | ttds3d -NDxyt -ODtxy -M16 | "
+        "hdrswap -N2cube.sgy | clean -Oflow.sgy -Z",
+        _measure_flow,
+    ),
+    Step(
+        "The same in one pass",
+        "fkkstrip -Ncube.sgy --slices -l21 -i0.005 --plot fkkstrip.png -Oslices.sgy",
+        _measure_slices,
+    ),
+]

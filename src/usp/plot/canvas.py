@@ -1,0 +1,42 @@
+"""A figure in the house style, saved to bytes that are the same on every run."""
+
+from __future__ import annotations
+
+import io
+import logging
+import os
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache, among other things
+
+from matplotlib import style  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+_STYLE: dict[str, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.7,
+    "figure.titlesize": 12,
+    "figure.titleweight": "bold",
+    "legend.fontsize": 8,
+    "legend.framealpha": 0.9,
+    "grid.color": "0.88",
+    "savefig.dpi": 110,
+    "svg.hashsalt": "usp",
+    "text.parse_math": False,  # a $ in a file name is a $
+}
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_ONE_AT_A_TIME = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads
+
+
+def picture_bytes(draw: Callable[[Figure], None], path: str) -> bytes:
+    """The drawn figure, in the format that the path's suffix names."""
+    format, buffer = os.path.splitext(path)[1][1:].lower(), io.BytesIO()
+    with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings(action="ignore"):
+        figure = Figure(layout="constrained")
+        draw(figure)
+        figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), dpi=None if format == "png" else 200)
+    return buffer.getvalue()

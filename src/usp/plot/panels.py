@@ -1,0 +1,200 @@
+"""The parts that pictures are made of: sections, time slices and their shared colour scale."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from usp.arrays import Floats, Integers
+from usp.io import words
+from usp.io.convert import length_unit
+from usp.io.grid import Grid
+from usp.plot import canvas  # noqa: F401  (it quietens Matplotlib before the import)
+from usp.record import Record
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
+
+_MOST_WIGGLES = 300
+_BIN_NAMES = {"iline": "In-line", "LinInd": "In-line", "xline": "Cross-line", "DphInd": "Cross-line", "cdp": "CDP"}
+
+
+class Style(NamedTuple):
+    wiggles: bool = False
+    numbers: bool = False  # sample numbers down the side, and not times
+    percentile: float = 98
+    balance: bool = False
+
+
+class Scale(NamedTuple):
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, *pictures: Floats, percentile: float = 98) -> Scale:
+        """Even about zero, unless the first picture is of one sign, as a velocity model is."""
+        thinned = [picture.ravel()[:: picture.size // 500_000 + 1] for picture in pictures]
+        values = [one[np.isfinite(one) & (one != 0)].astype(np.float64) for one in thinned]
+        if not any(one.size for one in values):
+            return cls(-1, 1)
+        if all(one.size and one.min() > 0 for one in values) and values[0].min() < values[0].max():
+            return cls(min(one.min() for one in values), max(one.max() for one in values))
+        clip = max(float(np.percentile(np.abs(one), percentile)) for one in values if one.size)
+        return cls(-clip, clip)
+
+    def show(
+        self, axes: Axes, picture: Floats, extent: tuple[float, float, float, float], *, is_map: bool = False
+    ) -> AxesImage:
+        """Draw a (horizontal, vertical) array whose first row is at the top."""
+        colours = "viridis" if self.low > 0 else "RdBu_r" if is_map else "gray_r"
+        axes.set_facecolor("0.75")  # what shows in empty bins
+        return axes.imshow(
+            picture.T,
+            cmap=colours,
+            vmin=self.low,
+            vmax=self.high,
+            extent=extent,
+            aspect="auto",
+            interpolation="nearest" if is_map else "antialiased",
+        )
+
+
+class Section(NamedTuple):
+    """Traces to draw, with the true units of their axes where the headers give them."""
+
+    values: Floats
+    positions: Integers
+    first_sample: int
+    time_zero_ms: float  # the time of sample 1
+    interval_ms: float | None
+    time_label: str
+    coordinates: Floats | None
+    coordinate_label: str
+
+    @classmethod
+    def of(cls, record: Record, positions: Integers | None = None, samples: slice = slice(0, None)) -> Section:
+        stream, live = record.stream, record.live
+        delays = record.delays_ms[live] if live.any() else np.zeros(1)
+        zero, label = (
+            (float(delays[0]), "Time (ms)") if np.ptp(delays) == 0 else (0.0, "Time from the first sample (ms)")
+        )
+        positions = record.positions if positions is None else positions
+        return cls(
+            np.where(live[:, None], record.samples[:, samples], np.float32(0)),
+            positions,
+            samples.start + 1,
+            zero,
+            stream.interval_us and stream.interval_ms,
+            label,
+            *_coordinates(record, positions),
+        )
+
+    def depth(self, sample_number: Floats | float, *, numbers: bool = False) -> Floats | float:
+        """Where a sample is drawn."""
+        return (
+            sample_number
+            if numbers or not self.interval_ms
+            else self.time_zero_ms + (sample_number - 1) * self.interval_ms
+        )
+
+    def extent(self, *, numbers: bool = False) -> tuple[float, float, float, float]:
+        half = (self.positions[1] - self.positions[0]) / 2 if len(self.positions) > 1 else 0.5
+        bottom, top = (
+            self.depth(self.first_sample - 0.5 + count, numbers=numbers) for count in (self.values.shape[1], 0)
+        )
+        return self.positions[0] - half, self.positions[-1] + half, float(bottom), float(top)
+
+    def label(self, axes: Axes, *, numbers: bool = False, left: bool = True, right: bool = False) -> None:
+        """Trace numbers below and true units above; times on the left and sample numbers on the right."""
+        axes.set_xlabel("Trace")
+        axes.locator_params(axis="x", integer=True, nbins=6)
+        if self.coordinates is not None and not numbers:
+            # A straight continuation beyond the end traces keeps the mapping one to one.
+            places, values = (
+                np.concatenate([[2 * v[0] - v[-1]], v, [2 * v[-1] - v[0]]]) for v in (self.positions, self.coordinates)
+            )
+            order = np.argsort(values)
+            top = axes.secondary_xaxis(
+                "top",
+                functions=(
+                    lambda x: np.interp(x, places, values),
+                    lambda x: np.interp(x, values[order], places[order]),
+                ),
+            )
+            top.set_xlabel(self.coordinate_label)
+            top.locator_params(nbins=5)
+        interval, zero = self.interval_ms, self.time_zero_ms
+        if left:
+            axes.set_ylabel("Sample" if numbers or not interval else self.time_label)
+        if right and interval and not numbers:
+            functions = lambda t: (np.asarray(t) - zero) / interval + 1, lambda n: zero + (np.asarray(n) - 1) * interval
+            axes.secondary_yaxis("right", functions=functions).set_ylabel("Sample")
+
+    def wiggles(self, axes: Axes, clip: float, *, numbers: bool) -> None:
+        step = -(-len(self.values) // _MOST_WIGGLES)
+        left, right, bottom, top = self.extent(numbers=numbers)
+        spacing = step * (right - left) / len(self.values)
+        depths = self.depth(self.first_sample + np.arange(self.values.shape[1], dtype=np.float64), numbers=numbers)
+        for position, trace in zip(self.positions[::step], self.values[::step], strict=True):
+            swing = position + spacing * np.clip(trace / clip, -1.5, 1.5)
+            axes.fill_betweenx(depths, position, np.maximum(swing, position), color="k", linewidth=0, rasterized=True)
+            axes.plot(swing, depths, "k", linewidth=0.35, rasterized=True)
+        axes.set(xlim=(left - spacing, right + spacing), ylim=(bottom, top))
+
+
+def _coordinates(record: Record, positions: Integers) -> tuple[Floats | None, str]:
+    """The first of offset, cross-line and in-line that runs one way along the record."""
+    unit = length_unit(record.stream)
+    live = record.live
+    for mnemonic in ("DstSgn", "DphInd", "LinInd"):
+        word = words.named(record.stream, mnemonic)
+        values = record.word(word)[live].astype(np.float64)
+        steps = np.diff(values)
+        if len(steps) and ((steps > 0).all() or (steps < 0).all()):
+            is_cdp = word.fallback is not None and not record.word(word._replace(fallback=None)).any()
+            label = (
+                "Offset" + f" ({unit})" * bool(unit)
+                if mnemonic == "DstSgn"
+                else "CDP"
+                if is_cdp
+                else _BIN_NAMES[word.name]
+            )
+            return (np.interp(positions, positions[live], values), label) if live[[0, -1]].all() else (None, "")
+    return None, ""
+
+
+def show_sections(
+    all_axes: Sequence[Axes], section: Section, panels: dict[str, Floats], scale: Scale, *, sample_numbers: bool = False
+) -> None:
+    """Versions of one record side by side, under one colour bar."""
+    for axes, (title, values) in zip(all_axes, panels.items(), strict=True):
+        image = scale.show(axes, values, section.extent())
+        section.label(axes, left=axes is all_axes[0], right=sample_numbers and axes is all_axes[-1])
+        axes.tick_params(labelleft=axes is all_axes[0])
+        axes.set_title(title)
+    colour_bar(image, all_axes)
+
+
+def colour_bar(image: AxesImage, all_axes: Sequence[Axes], label: str = "Amplitude") -> None:
+    figure = all_axes[0].get_figure()
+    assert figure is not None
+    figure.colorbar(image, ax=list(all_axes), label=label, fraction=0.04, aspect=35, pad=0.015)
+
+
+def show_slice(
+    axes: Axes, values: Floats, grid: Grid, scale: Scale, *, numbers: bool = False, left: bool = True
+) -> AxesImage:
+    """A time slice, with lines running down the picture as they do through the filter."""
+    ends, labels = [], []
+    for axis, size, name in ((grid.lines, len(values), "Line"), (grid.crosslines, values.shape[1], "Trace")):
+        first, step = (1, 1) if axis is None or numbers else (axis.first, axis.step)
+        ends.append((first - step / 2, first + (size - 0.5) * step))
+        labels.append(name if axis is None or numbers else _BIN_NAMES.get(axis.word.name, f"{name} ({axis.word.name})"))
+    image = scale.show(axes, values, (*ends[0], ends[1][1], ends[1][0]), is_map=True)
+    axes.set(xlabel=labels[0], ylabel=labels[1] * left)
+    axes.locator_params(integer=True, nbins=6)
+    axes.tick_params(labelleft=left)
+    return image

@@ -1,0 +1,1 @@
+"""The work of `usp info`, `usp convert`, `usp plot` and `usp run`."""
