@@ -137,8 +137,8 @@ def store(record: Record, word: Word, values: Integers | Floats | int, warn: War
     A label that does not fit becomes 0, which stands for unset. A measurement becomes the nearest that fits.
     """
     bounds = np.iinfo(word.kind)
-    rounded: Floats = np.rint(np.asarray(values, np.float64))
-    fitted = np.clip(rounded, bounds.min, bounds.max)
+    rounded = np.rint(np.asarray(values, np.float64))
+    fitted: Floats = np.clip(rounded, bounds.min, bounds.max)
     misfits = fitted != rounded
     if misfits.any():
         outcome = "0" if is_label else "the nearest that fits"

@@ -117,13 +117,11 @@ class Section(NamedTuple):
                 np.concatenate([[2 * v[0] - v[-1]], v, [2 * v[-1] - v[0]]]) for v in (self.positions, self.coordinates)
             )
             order = np.argsort(values)
-            top = axes.secondary_xaxis(
-                "top",
-                functions=(
-                    lambda x: np.interp(x, places, values),
-                    lambda x: np.interp(x, values[order], places[order]),
-                ),
+            there, back = (
+                partial(np.interp, xp=places, fp=values),
+                partial(np.interp, xp=values[order], fp=places[order]),
             )
+            top = axes.secondary_xaxis("top", functions=(there, back))
             top.set_xlabel(self.coordinate_label)
             top.locator_params(nbins=5)
         interval, zero = self.interval_ms, self.time_zero_ms

@@ -222,9 +222,7 @@ def eigen(
     axes, shown = left.subplots(), np.arange(1, min(len(patterns.values), max(*orders, 30) + 2) + 1)
     for part, colour, label in ((np.isin(shown, orders), _RED, "Chosen"), (~np.isin(shown, orders), _GREY, "Others")):
         axes.bar(shown[part], 100 * patterns.shares[shown[part] - 1], color=colour, label=label)
-    axes.set(
-        title="Eigenvalues", xlabel="Order", ylabel="Share of the training energy (%)", xlim=(0.3, shown[-1] + 0.7)
-    )
+    axes.set(title="Eigenvalues", xlabel="Order", ylabel="Training energy (%)", xlim=(0.3, shown[-1] + 0.7))
     axes.locator_params(axis="x", integer=True)
     axes.legend()
     _show_patterns(right.subplots(1, max(min(len(orders), _MOST_PATTERNS), 5), sharey=True), patterns, orders, blocks)
@@ -258,7 +256,7 @@ def dispersion(figure: Figure, coherence: Floats, scan: Scan, picks: list[Pick],
     mesh = axes.pcolormesh(
         frequencies, velocities, coherence[:, scan.first_bin :], vmin=0, vmax=1, shading="nearest", rasterized=True
     )
-    axes.autoscale(False)
+    axes.set_xlim(frequencies[0] - scan.spacing_hz / 2, frequencies[-1] + scan.spacing_hz / 2)
     if picks:
         frequency, velocity, low, high, _ = np.array(picks).T
         axes.plot(frequency, velocity, "o", color=_RED, markersize=2.8, label="Picked curve")
