@@ -166,9 +166,12 @@ def tvdafd(
         checked("high_cut_hz", high_cut_hz, _POSITIVE),
         checked("reference_hz", reference_hz, _POSITIVE),
     )
-    boost = Boost(table, data.shape[1], interval, Windows(length, length / 2 if overlap is None else overlap), band)
-    boost.apply(data, checked("delay_ms", delay_ms, number()), restore_mute=restore_mute)
-    return finite_result(data)
+    windows, delay = (
+        Windows(length, length / 2 if overlap is None else overlap),
+        checked("delay_ms", delay_ms, number()),
+    )
+    boost = Boost(table, data.shape[1], interval, windows, band, delay)
+    return finite_result(boost.apply(data, delay, restore_mute=restore_mute))
 
 
 class Dispersion(NamedTuple):

@@ -12,15 +12,14 @@ from usp.errors import DataError
 from usp.io.reader import Traces
 from usp.record import Encoding, Record, Stream
 
-_BATCH_BYTES = limits.MEGABYTE  # small records travel together, so that threads have something to chew on
+_BATCH_BYTES = 4 * limits.MEGABYTE  # small records travel together, as handing work to a thread is slow
 _PART_BYTES = 8 * limits.MEGABYTE
 _READ_BYTES = 64 * limits.MEGABYTE
 
 
 def part_length(stream: Stream) -> int:
     """The traces in each part of a long record. It does not depend on the format, so neither do results."""
-    traces = max(1, _PART_BYTES // (260 + 4 * stream.samples))
-    return traces - traces % 32 if traces > 32 else traces
+    return max(1, _PART_BYTES // (260 + 4 * stream.samples))
 
 
 class Grouper:

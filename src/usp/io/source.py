@@ -7,11 +7,12 @@ import io
 import os
 import select
 import stat
+import time
 
 from usp.errors import DataError, reason
 from usp.limits import MEGABYTE
 
-_QUIET_SECONDS = 0.02
+_PATIENCE_SECONDS = 0.1
 
 
 def enlarge_pipe(descriptor: int) -> None:
@@ -59,13 +60,14 @@ class ByteSource:
         return len(self.peek(offset - 1, 2)) == 1
 
     def fill(self, buffer: memoryview, offset: int, unit: int) -> int:
-        """Read into `buffer` until it is full, the data end, or a pipe falls quiet after whole `unit`s of bytes."""
+        """Read into `buffer` until it is full or the data end. A slow pipe may stop sooner, after whole `unit`s."""
         peeked = self._peeked[offset : offset + len(buffer)]
         filled = len(peeked)
         buffer[:filled] = peeked
+        deadline = time.monotonic() + _PATIENCE_SECONDS
         while filled < len(buffer):
             wanted = len(buffer)
-            if self.size is None and filled and not select.select([self._file], [], [], _QUIET_SECONDS)[0]:
+            if self.size is None and filled and not self._is_ready_by(deadline):
                 if filled % unit == 0:
                     break
                 wanted = filled + -filled % unit
@@ -74,6 +76,10 @@ class ByteSource:
                 break
             filled += count
         return filled
+
+    def _is_ready_by(self, deadline: float) -> bool:
+        seconds = deadline - time.monotonic()
+        return seconds > 0 and bool(select.select([self._file], [], [], seconds)[0])
 
     def _read(self, buffer: memoryview, offset: int) -> int:
         try:

@@ -10,7 +10,7 @@ import numpy as np
 
 from usp.arrays import Floats, Integers, Mask
 
-_CHUNK_ELEMENTS = 2**16  # blocks are worked on in chunks that stay in the cache
+_CHUNK_ELEMENTS = 2**18  # blocks are worked on in chunks that stay in the cache
 
 
 class Blocks(NamedTuple):

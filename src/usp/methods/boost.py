@@ -2,14 +2,16 @@
 
 By definition the output is the sum over windows k of  B(f) (f / fref)^e_k  applied to  w_k(t) x(t).  That would take
 a transform for each window. But the powers of frequency over a range of exponents are, to a part in a thousand,
-combinations of a few filters G_r, so the same sum is that of  G_r(f)  applied to  a_r(t) x(t):  one transform for
-each of about five r, however many windows there are.
+combinations of a few filters G_r, so the same sum is that of  G_r(f)  applied to  a_r(t) x(t):  about five terms,
+however many windows there are.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +19,11 @@ import numpy as np
 from usp.arrays import Floats
 from usp.errors import ParameterError
 from usp.methods.pchip import pchip
+from usp.methods.varying_filter import BandedMatrix, Transforms
 
 _GAIN_TOLERANCE = 1e-3
-_TAIL_TOLERANCE = 1e-5  # the RMS of what is cut from a filter's impulse response, relative to all of it
+_TAIL_TOLERANCE = 1e-4  # the RMS of what is cut from a filter's impulse response, relative to all of it
 _WIDEST_FAMILY = 2.0  # exponents that share filters; over more, float32 would lose digits to cancellation
-_STRIP_SAMPLES = 2**16
 
 
 class Band(NamedTuple):
@@ -90,11 +92,15 @@ class _Family:
             if rank == len(self._nodes) or strengths[rank - 1] < 1e-9 * strengths[0]:
                 break
         self._directions = right[:rank] / strengths[:rank, None]
-        tilt = (frequencies / self._centre) ** self._middle
-        self.filters = sum(
-            np.outer(weights, self._table(node[None], frequencies)[0] * tilt)
-            for weights, node in zip(left[:, :rank], self._nodes, strict=True)
+        self._mixes = left[:, :rank]
+
+    def filters(self, frequencies: Floats) -> Floats:
+        """(filter, frequency)."""
+        mixed = sum(
+            np.outer(mix, self._table(node[None], frequencies))
+            for mix, node in zip(self._mixes, self._nodes, strict=True)
         )
+        return mixed * (frequencies / self._centre) ** self._middle
 
     def _table(self, exponents: Floats, frequencies: Floats) -> Floats:
         powers = np.exp(np.outer(exponents - self._middle, np.log(frequencies / self._centre)))
@@ -107,35 +113,37 @@ class _Family:
 
 
 class Boost:
-    """The operator for traces of one length and interval. `points` are (time in ms, exponent), in order of time."""
+    """The operator for traces of one length and interval. `points` are (time in ms, exponent), in order of time.
 
-    def __init__(self, points: Floats, samples: int, interval_ms: float, windows: Windows, band: Band) -> None:
-        from scipy.fft import next_fast_len
+    Traces that start at `delay_ms`, as all usually do, may get a faster form of it.
+    """
 
+    def __init__(
+        self, points: Floats, samples: int, interval_ms: float, windows: Windows, band: Band, delay_ms: float = 0.0
+    ) -> None:
         windows.check(interval_ms)
         self._points, self._samples, self._interval_ms, self._windows = points, samples, interval_ms, windows
         low, high = points[:, 1].min(), points[:, 1].max()
         self._edges = np.linspace(low, high, max(math.ceil((high - low) / _WIDEST_FAMILY), 1) + 1)
-        size = next_fast_len(max(4 * samples, 8192), real=True)
+        size = 1 << max(4 * samples - 1, 8191).bit_length()
         frequencies = np.fft.rfftfreq(size, interval_ms / 1000)[1:]
-        self._families = [_Family(*ends, band, frequencies) for ends in zip(self._edges, self._edges[1:], strict=False)]
+        self._families = [_Family(first, last, band, frequencies) for first, last in pairwise(self._edges)]
 
-        # Cut the impulse responses where they have died away, and pad the traces by as much: then nothing wraps.
-        filters = np.pad(np.vstack([family.filters for family in self._families]), ((0, 0), (1, 0)))
-        responses = np.fft.irfft(filters, size)[:, :samples]
-        extremes = self._weights(self._edges) @ responses
-        tails = np.cumsum(extremes[:, ::-1] ** 2, axis=1)[:, ::-1]
+        filters = np.vstack([family.filters(frequencies) for family in self._families])
+        responses = np.fft.irfft(np.pad(filters, ((0, 0), (1, 0))), size)[:, :samples]
+        tails = np.cumsum((self._weights(self._edges) @ responses)[:, ::-1] ** 2, axis=1)[:, ::-1]
         reach = max(int((tails > _TAIL_TOLERANCE**2 * tails[:, :1]).any(axis=0).sum()), 1)
-        self._size = next_fast_len(samples + reach, real=True)
-        reach = min(self._size - samples + 1, samples)
-        kernels = np.zeros((len(filters), self._size))
-        kernels[:, :reach], kernels[:, self._size - reach + 1 :] = (
-            responses[:, :reach],
-            responses[:, reach - 1 : 0 : -1],
-        )
-        # Each gain twice, for the real and the imaginary part.
-        self._gains = np.repeat(np.fft.rfft(kernels).real, 2, axis=1).astype(np.float32)
+        self._responses = responses[:, :reach].copy()
+        self._banded_delay = delay_ms if BandedMatrix.suits(samples, reach) else None
         self._latest: tuple[float, Floats] | None = None
+
+    @cached_property
+    def _banded(self) -> BandedMatrix:
+        return BandedMatrix(self._responses, self._tapers(self._banded_delay or 0.0))
+
+    @cached_property
+    def _transforms(self) -> Transforms:
+        return Transforms(self._responses, self._samples)
 
     def exponents(self, times_ms: Floats) -> Floats:
         return pchip(self._points[:, 0], self._points[:, 1], times_ms)
@@ -154,28 +162,17 @@ class Boost:
             for its_weights, (span, window) in zip(weights, self._windows.shapes(*shape), strict=True):
                 tapers[:, span] += np.outer(its_weights, window)
                 total[span] += window
-            with np.errstate(over="ignore"):
-                latest = self._latest = delay_ms, (tapers / total).astype(np.float32)
+            latest = self._latest = delay_ms, (tapers / total).astype(np.float32)
         return latest[1]
 
-    def apply(self, samples: Floats, delay_ms: float = 0.0, *, restore_mute: bool = True) -> None:
-        """Boost (trace, sample) float32 data in place."""
-        from scipy import fft
-
-        tapers, count = self._tapers(delay_ms), self._samples
-        step = 2 ** int(math.log2(max(min(_STRIP_SAMPLES // self._size, 32), 1)))
-        padded = np.zeros((step, self._size), np.float32)
-        for first in range(0, len(samples), step):
-            strip = samples[first : first + step]
-            weighted, total = padded[: len(strip)], None
-            with np.errstate(over="ignore", invalid="ignore"):
-                for taper, gain in zip(tapers, self._gains, strict=True):
-                    np.multiply(strip, taper, out=weighted[:, :count])
-                    spectrum = fft.rfft(weighted).view(np.float32)
-                    spectrum *= gain
-                    total = spectrum if total is None else np.add(total, spectrum, out=total)
-            assert total is not None
-            result = fft.irfft(total.view(np.complex64), self._size, overwrite_x=True)[:, :count]
-            if restore_mute and not strip[:, 0].all():
-                result[np.arange(count) < (strip != 0).argmax(axis=1)[:, None]] = 0
-            strip[:] = result
+    def apply(self, samples: Floats, delay_ms: float, *, restore_mute: bool = True) -> Floats:
+        """The boosted (trace, sample) data."""
+        with np.errstate(all="ignore"):  # an overflow leaves its mark in the result
+            if delay_ms == self._banded_delay:
+                result = self._banded.apply(samples)
+            else:
+                result = self._transforms.apply(samples, self._tapers(delay_ms))
+        if restore_mute and not samples[:, 0].all():
+            onsets = (samples != 0).argmax(axis=1).astype(np.int32)
+            np.copyto(result[:, : onsets.max()], 0, where=np.arange(onsets.max(), dtype=np.int32) < onsets[:, None])
+        return result

@@ -10,7 +10,7 @@ import numpy as np
 from usp.arrays import Complexes, Floats
 from usp.errors import ParameterError
 
-_CHUNK_ELEMENTS = 2**15
+_CHUNK_ELEMENTS = 2**18
 
 
 class Scan(NamedTuple):

@@ -21,7 +21,7 @@ AVERAGE_MEDIANS = ("average-median-1", "average-median-2", "average-median-3")
 MEANS = ("arithmetic", "geometric", "contra-harmonic", "harmonic")
 KINDS = ("bessel", "gaussian-laplacian", *operators.DETECTORS, *AVERAGE_MEDIANS, *MEANS)
 
-_STRIP_SAMPLES = 2**16
+_STRIP_SAMPLES = 2**18  # small enough for the cache; large enough that threads seldom wait for the interpreter
 
 Extremes = tuple[Floats, Floats]  # the least and the greatest value that any window sees, for each picture
 

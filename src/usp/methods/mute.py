@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Floats
 
@@ -51,24 +53,40 @@ def apply_mute(samples: Floats, picks: Floats, ramp: float, *, above: bool) -> N
 
     `picks` and `ramp` are in samples from the first. A trace whose pick is NaN is left alone.
     """
-    count = samples.shape[1]
-    nearest = np.rint(picks)
-    picks = np.where(np.abs(picks - nearest) < _ROUNDING, nearest, picks)
-    picks = np.where(np.isnan(picks), -np.inf if above else np.inf, picks)
-    ends = np.clip(np.ceil(picks), 0, count).astype(np.int32)  # the first sample at or after the pick
-    starts = np.minimum(np.clip(np.floor(picks - ramp + _ROUNDING) + 1, 0, count).astype(np.int32), ends)
+    _plan(picks.astype(np.float64).tobytes(), ramp, samples.shape[1], above).apply(samples)
 
-    edges = starts if above else ends
-    low, high = int(edges.min()), int(edges.max())
-    samples[:, slice(low) if above else slice(high, None)] = 0
-    band = np.arange(low, high, dtype=np.int32)
-    np.copyto(samples[:, low:high], 0, where=band < edges[:, None] if above else band >= edges[:, None])
 
-    rows = np.flatnonzero(ends > starts)
-    if len(rows):
-        # One window a trace, of one width, which takes in the whole ramp; what else it covers is 0 or weighs 1.
-        width = int((ends - starts).max())
-        first = np.minimum(starts[rows], count - width)
-        falling = np.clip(((picks[rows] - first)[:, None] - np.arange(width)) / ramp, 0, 1)
-        windows = np.lib.stride_tricks.sliding_window_view(samples, width, axis=1, writeable=True)
-        windows[rows, first] *= (1 - falling if above else falling).astype(np.float32)
+class _Mute:
+    """The zeros are a rectangle and a masked band beside it; the ramps are windows of one width, one a trace."""
+
+    def __init__(self, picks: Floats, ramp: float, count: int, above: bool) -> None:
+        nearest = np.rint(picks)
+        picks = np.where(np.abs(picks - nearest) < _ROUNDING, nearest, picks)
+        picks = np.where(np.isnan(picks), -np.inf if above else np.inf, picks)
+        ends = np.ceil(picks).clip(0, count).astype(np.int32)  # the first sample at or after the pick
+        starts = np.minimum((np.floor(picks - ramp + _ROUNDING) + 1).clip(0, count).astype(np.int32), ends)
+
+        edges = starts if above else ends
+        low, high = int(edges.min()), int(edges.max())
+        self._rectangle, self._band = slice(low) if above else slice(high, None), slice(low, high)
+        band = np.arange(low, high, dtype=np.int32)
+        self._mask = band < edges[:, None] if above else band >= edges[:, None]
+
+        # A window takes in its whole ramp; what else it covers is 0 already, or weighs 1.
+        self._rows, width = np.flatnonzero(ends > starts), int((ends - starts).max())
+        self._first = np.minimum(starts[self._rows], count - width)
+        falling = (((picks[self._rows] - self._first)[:, None] - np.arange(width)) / (ramp or 1)).clip(0, 1)
+        self._weights = (1 - falling if above else falling).astype(np.float32)
+
+    def apply(self, samples: Floats) -> None:
+        samples[:, self._rectangle] = 0
+        np.copyto(samples[:, self._band], np.float32(0), where=self._mask)
+        if self._weights.size:
+            windows = sliding_window_view(samples, self._weights.shape[1], axis=1, writeable=True)
+            windows[self._rows, self._first] *= self._weights
+
+
+@lru_cache(maxsize=2)
+def _plan(picks: bytes, ramp: float, count: int, above: bool) -> _Mute:
+    """Under one mute function, records of one geometry share their plan."""
+    return _Mute(np.frombuffer(picks), ramp, count, above)

@@ -9,6 +9,7 @@ import numpy as np
 from usp.arrays import Floats, Mask
 from usp.errors import DataError, ParameterError
 from usp.io.dataset import Survey
+from usp.io.grouping import part_length
 from usp.io.words import Warn
 from usp.methods.boost import Band, Boost, Windows
 from usp.methods.slopes import flattening_points, window_spectra
@@ -63,7 +64,9 @@ class Tvdafd(Stage):
             _LONGEST_TIME_IN_SECONDS, interval * stream.samples / 10
         ):
             notes.warn(f"the times in {arguments['-B']} look like seconds, but are read as ms")
-        self._boost = Boost(np.array(self._points), stream.samples, interval, self._windows, band)
+        self._boost = Boost(
+            np.array(self._points), stream.samples, interval, self._windows, band, stream.first_delay_ms
+        )
         notes.say(f"windows of {self._windows.length:g} ms overlapping by {self._windows.overlap:g} ms")
         notes.say(f"band-pass {band.low:g} to {band.high:g} Hz, reference frequency {band.reference:.6g} Hz")
         notes.say("exponents " + ", ".join(f"{exponent:g} at {time:g} ms" for time, exponent in self._points))
@@ -96,12 +99,14 @@ class Tvdafd(Stage):
         notes.add("traces", self._traces.size(len(record), record.skipped))
         before = record.copy() if self.verbose or self.plots(record) else None
         samples, chosen, delays = record.samples, _chosen(record, self._traces), record.delays_ms
-        for delay in set(delays[chosen].tolist()):
-            rows = chosen & (delays == delay)
-            traces = samples if rows.all() else samples[rows]
-            self._boost.apply(traces, delay, restore_mute=not self.arguments["-M"])
-            if traces is not samples:
-                samples[rows] = traces
+        step = part_length(self.input)  # a record that comes whole is cut as if it had not, to get the same bits
+        for part in (slice(first, first + step) for first in range(0, len(record), step)):
+            for delay in set(delays[part][chosen[part]].tolist()):
+                wanted = chosen[part] & (delays[part] == delay)
+                rows = slice(None) if wanted.all() else wanted
+                samples[part][rows] = self._boost.apply(
+                    samples[part][rows], delay, restore_mute=not self.arguments["-M"]
+                )
         if before is not None:
             notes.say(report.change(before, record))
             if self.plots(record):
