@@ -54,13 +54,24 @@ def _image(number: int) -> np.ndarray:
 
 _BANDS = "sutvband tf=0,1,3 f=5,10,80,100 f=5,10,60,80 f=5,10,40,60"
 CASES = [
-    Case("bdmute -Ppicks -Mdiston", data.shots, 1000, _muted, 1e-6, "sumute xmute=10,1205 tmute=0.1,1.5 ntaper=25", False, 0.8),
+    Case(
+        "bdmute -Ppicks -Mdiston",
+        data.shots,
+        1000,
+        _muted,
+        1e-6,
+        "sumute xmute=10,1205 tmute=0.1,1.5 ntaper=25",
+        False,
+        0.8,
+    ),
     Case("tvdafd -Bboost", data.shots, 200, _boosted, 1e-3, _BANDS, False, 3),
-    Case("pomega -c100 -C1095 -nray200", data.shots, 200, _image, 1e-4, "suphasevel fv=100 dv=5 nv=200 fmax=50", True, 30),
+    Case(
+        "pomega -c100 -C1095 -nray200", data.shots, 200, _image, 1e-4, "suphasevel fv=100 dv=5 nv=200 fmax=50", True, 30
+    ),
     Case("eign -Ccards -Llisting", data.shots, 200, _residual, 1e-5, "susvdfilt numpp=5", True, 80),
     Case("fkkstrip", data.panels, 100, _stripped(21), 1e-4, "suk1k2filter", True, 4),
     Case("fkkstrip -l3", data.panels, 100, _stripped(3), 1e-4, "suk1k2filter", True, 7),
-]  # fmt: skip
+]
 
 
 def check(command: str, records: int, expected: Callable[[int], np.ndarray], tolerance: float) -> None:

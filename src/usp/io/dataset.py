@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Protocol, TypeVar
 
 from usp.arrays import Bytes
+from usp.errors import DataError
 from usp.io import detect, line_header
 from usp.io.grouping import Grouper, check_record_size
 from usp.io.keys import choose_key
@@ -67,7 +68,11 @@ class Dataset:
         """Of the decoded traces, if that is known."""
         return self.total_traces and self.total_traces * self.stream.trace_bytes
 
-    def look(self) -> Traces:
+    def _glance(self) -> Traces:
+        """A look that takes damage for the end of the data, and leaves it to be reported in its turn."""
+        return _UpToDamage(self._look(), lambda _: None)
+
+    def _look(self) -> Traces:
         """The traces from the start, without using them up."""
         return self.reader.part() if self.reader and self.total_traces is not None else self._replay.look()
 
@@ -76,10 +81,10 @@ class Dataset:
         if key is None:
             if stream.format == "usp":
                 return replace(stream, key=None, traces_per_record=line_header.record_length(stream))
-            return replace(stream, key=choose_key(stream, self.look()))
+            return replace(stream, key=choose_key(stream, self._glance()))
         word = None if key.lower() == "none" else find_word(key, replace(stream, key=None))
         if word is not None and word.fallback is not None:
-            first = self.look().read(64)
+            first = self._glance().read(64)
             assert first is not None
             is_set = stream.read_word(first[:, stream.header_start :], word._replace(fallback=None)).any()
             word = word._replace(fallback=None) if is_set else word.fallback
@@ -87,7 +92,7 @@ class Dataset:
 
     def _first_live_header(self) -> bytes:
         """Or the first header, if the data open with megabytes of dead traces."""
-        stream, traces = self.stream, self.look()
+        stream, traces = self.stream, self._glance()
         found: Bytes | None = None
         for _ in range(max(1, 8 * MEGABYTE // stream.trace_bytes)):
             if (block := traces.read(1)) is None:
@@ -110,6 +115,10 @@ class Dataset:
         """The records, not yet decoded, in lists worth a thread's while. This uses the input up."""
         return self._grouper(whole).batches(self._replay)
 
+    def batches_up_to_damage(self, report: Callable[[DataError], None]) -> Iterator[list[Record]]:
+        """Like `batches`, but damage only ends the data, and goes to `report`."""
+        return self._grouper(whole=False).batches(_UpToDamage(self._replay, report))
+
     def records(self, *, whole: bool) -> Iterator[Record]:
         """The records, decoded, with NaN and infinite samples set to 0 and counted. This uses the input up."""
         for record in chain.from_iterable(self.batches(whole=whole)):
@@ -117,7 +126,7 @@ class Dataset:
             yield record
 
     def scan(self, measure: Callable[[Record], T], *, whole: bool = False, samples: bool = False) -> Iterator[T]:
-        for stored in chain.from_iterable(self._grouper(whole).batches(self.look())):
+        for stored in chain.from_iterable(self._grouper(whole).batches(self._look())):
             record = stored.copy() if samples and self.total_traces is None else stored
             if samples:
                 make_usable(record)
@@ -169,7 +178,7 @@ class FileDataset(Dataset):
 
     def _check_ibm(self, warn: Warn) -> None:
         """Judge the first few thousand non-zero samples, if the first megabytes hold that many."""
-        traces, evidence, seen = self.look(), 0, 0
+        traces, evidence, seen = self._glance(), 0, 0
         while evidence < 2000 and seen < 8 * MEGABYTE and (block := traces.read(8)) is not None:
             words = block[:, self.stream.samples_start :].view(self.stream.order + "u4")
             if ibm_looks_like_ieee(words):
@@ -183,6 +192,22 @@ class FileDataset(Dataset):
     def close(self) -> None:
         super().close()
         self._source.close()
+
+
+class _UpToDamage:
+    def __init__(self, traces: Traces, report: Callable[[DataError], None]) -> None:
+        self._traces, self._report, self._has_read = traces, report, False
+
+    def read(self, count: int) -> Bytes | None:
+        try:
+            block = self._traces.read(count)
+        except DataError as error:
+            if not self._has_read:
+                raise
+            self._report(error)
+            return None
+        self._has_read = True
+        return block
 
 
 class Relay:

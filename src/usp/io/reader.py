@@ -36,6 +36,7 @@ class TraceReader:
         self._source, self._layout, self._salvage, self._warn = source, layout, salvage, warn
         self._next, self._stop = first, stop
         self._ended = False
+        self._fault: DataError | None = None
         self.trailer = b""  # SEG-Y's closing stanzas, once they have been reached
 
     def part(self, first: int = 0, stop: int | None = None) -> TraceReader:
@@ -47,30 +48,33 @@ class TraceReader:
         size, layout = self._source.size, self._layout
         if size is None:
             return None
-        for blocks in range(1, 1 + (size - layout.start) // text.BLOCK if layout.has_trailer else 0):
-            end = size - blocks * text.BLOCK
-            block = self._source.peek(end, text.BLOCK)
+        end = size
+        for start in range(size - text.BLOCK, layout.start, -text.BLOCK) if layout.has_trailer else ():
+            block = self._source.peek(start, text.BLOCK)
             if not text.is_text(block):
                 break
-            if (end - layout.start) % layout.stride == 0 and block.strip(b"\0"):
-                return (end - layout.start) // layout.stride
-        return (size - layout.start) // layout.stride
+            if (start - layout.start) % layout.stride == 0 and block[:240].strip(b"\0"):
+                end = start
+        return (end - layout.start) // layout.stride
 
     def read(self, count: int) -> Bytes | None:
         stride = self._layout.stride
         if self._stop is not None:
             count = min(count, self._stop - self._next)
-        if self._ended or count <= 0:
-            return None
-        buffer = np.empty(count * stride, np.uint8)
-        filled = self._source.fill(buffer.data, self._layout.start + self._next * stride, stride)
-        block = buffer[: filled - filled % stride].reshape(-1, stride)
-        block = block[: self._count_in_step(block)]
-        self._next += len(block)
-        if filled == 0 or block.size < filled:
-            self._ended = True
-            self._explain_end(buffer[block.size : filled].tobytes(), filled == len(buffer))
-        return block if len(block) else None
+        if not self._ended and count > 0:
+            buffer = np.empty(count * stride, np.uint8)
+            filled = self._source.fill(buffer.data, self._layout.start + self._next * stride, stride)
+            block = buffer[: filled - filled % stride].reshape(-1, stride)
+            block = block[: self._count_in_step(block)]
+            self._next += len(block)
+            if filled == 0 or block.size < filled:
+                self._ended = True
+                self._fault = self._explain_end(buffer[block.size : filled].tobytes(), filled == len(buffer))
+            if len(block):
+                return block
+        if self._fault is not None:  # only once every trace before it has been handed out
+            raise self._fault
+        return None
 
     def _lengths(self, block: Bytes) -> list[int]:
         stream = self._layout.stream
@@ -85,8 +89,8 @@ class TraceReader:
             return len(block)
         return next(index for index, length in enumerate(lengths) if length not in allowed)
 
-    def _explain_end(self, rest: bytes, more_follows: bool) -> None:
-        """The traces have ended, and `rest` is what was read after them. Raise unless all is well."""
+    def _explain_end(self, rest: bytes, more_follows: bool) -> DataError | None:
+        """The traces have ended, and `rest` is what was read after them. Say what is wrong with that, if anything."""
         layout, name, whole = self._layout, self._source.name, self._next
         if layout.has_trailer and rest and self._take_trailer(rest):
             rest = b""
@@ -94,7 +98,7 @@ class TraceReader:
         if len(rest) >= 240 and (more_follows or not failed):
             header = np.frombuffer(rest, np.uint8, 240)[None]
             if self._count_in_step(header) == 0:
-                raise self._changed_length(self._lengths(header)[0])
+                return self._changed_length(self._lengths(header)[0])
         per_record = layout.stream.traces_per_record
         if rest or (per_record and whole % per_record):
             place = f"inside trace {whole + 1}"
@@ -103,13 +107,14 @@ class TraceReader:
             cause = "ends because the tool before this one failed," if failed else f"is cut short {place},"
             problem = f"{name} {cause} after {whole} whole trace{'s' * (whole != 1)}"
             if not self._salvage or whole == 0:
-                raise DataError(f"{problem}; get the rest" + (", or keep those with --salvage" if whole else ""))
+                return DataError(f"{problem}; get the rest" + (", or keep those with --salvage" if whole else ""))
             self._warn(f"{problem}; keeping those")
         elif per_record and layout.stream.record_count not in (None, whole // per_record):
             stated = layout.stream.record_count
             self._warn(f"the line header of {name} gives {stated} records (NumRec), but it has {whole // per_record}")
         elif layout.stated_traces not in (None, whole):
             self._warn(f"the binary header of {name} gives {layout.stated_traces} traces, but it has {whole}")
+        return None
 
     def _take_trailer(self, rest: bytes) -> bool:
         if not text.is_text(rest[: text.BLOCK]):

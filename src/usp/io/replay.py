@@ -7,6 +7,7 @@ from collections import deque
 import numpy as np
 
 from usp.arrays import Bytes
+from usp.errors import UspError
 from usp.io.reader import Traces
 from usp.io.scratch import Spool
 from usp.limits import MEGABYTE
@@ -24,6 +25,7 @@ class Replay:
         self._spool: Spool | None = None
         self._spooled: deque[tuple[int, tuple[int, ...]]] = deque()  # offset and shape of each block after `_held`
         self._held_bytes = 0
+        self._failure: UspError | None = None
         self.memory = 64 * MEGABYTE
         self.folder: str | None = None
 
@@ -39,7 +41,16 @@ class Replay:
             if not self._spooled:
                 self.close()
             return block
-        return self._traces.read(count)
+        return self._read_on(count)
+
+    def _read_on(self, count: int) -> Bytes | None:
+        """A failure that a look runs into is met again by whoever reads that far."""
+        if self._failure is None:
+            try:
+                return self._traces.read(count)
+            except UspError as error:
+                self._failure = error
+        raise self._failure
 
     def close(self) -> None:
         if self._spool is not None:
@@ -50,7 +61,7 @@ class Replay:
             return self._held[index]
         if index < len(self._held) + len(self._spooled):
             return self._unspool(*self._spooled[index - len(self._held)])
-        block = self._traces.read(count)
+        block = self._read_on(count)
         if block is None:
             return None
         if self._spool is None and self._held_bytes + block.nbytes <= self.memory:

@@ -85,15 +85,17 @@ def read_layout(source: ByteSource, given: Overrides, warn: Warn) -> Layout:
     def stride(guess: _Guess) -> int:
         return 240 * (1 + guess.extra_headers) + SAMPLE_FORMATS[code].size * guess.samples
 
+    def merit(guess: _Guess) -> tuple[object, ...]:
+        # Of two sizes that both fit, the larger is a multiple of the true one.
+        is_stated = source.peek(guess.start + 114, 2) == struct.pack(guess.order + "H", guess.samples & 0xFFFF)
+        return weigh(source, guess.start, stride(guess)), -stride(guess), is_stated, -guess.start
+
     guesses = list(dict.fromkeys(guess for header in headers for guess in _guesses(source, header, given)))
     if not guesses:
         if not source.peek(_text_end(source, headers[0]), 1):
             raise no_traces(name)
         check_samples(max(headers[0]["long samples"], 0) if _is_revision_2(headers[0]) else 0, name)
-    guess = guesses[0]
-    if len(guesses) > 1:
-        # Of two sizes that both fit, the larger is a multiple of the true one.
-        guess = max(guesses, key=lambda guess: (weigh(source, guess.start, stride(guess)), -stride(guess)))
+    guess = max(guesses, key=merit) if len(guesses) > 1 else guesses[0]
     first = source.peek(guess.start, 240)
     if not first:
         raise no_traces(name)
@@ -188,6 +190,8 @@ def _mend_structure(header: Fields, guess: _Guess, text_end: int, name: str, war
     if _is_revision_2(header) and not guess.extra_headers and header["extra headers 2.1"]:
         warn(f"bytes 3507-3510 of {name} announce additional trace headers, but it has none")
         header["extra headers"] = 0
+    if _is_revision_2(header) and header["first trace"] not in (0, guess.start):
+        header["first trace"] = guess.start
 
 
 def _exact_interval(header: Fields) -> float | None:

@@ -35,7 +35,7 @@ class ByteSource:
             raise DataError(f"cannot read {self.name}: {reason(error)}; check its name and permissions") from None
         self.size: int | None = None
         self._origin = 0
-        self._peeked = bytearray()  # a pipe's first bytes, kept while its format is worked out
+        self._held, self._held_from = bytearray(), 0  # taken from a pipe, and still to be handed out
         self._ended = False
         if stat.S_ISREG(status.st_mode):
             self._origin = self._file.tell()
@@ -51,27 +51,26 @@ class ByteSource:
         if self.size is not None:
             buffer = bytearray(max(0, min(count, self.size - offset)))
             return bytes(buffer[: self.fill(memoryview(buffer), offset, len(buffer))]) if buffer else b""
-        while len(self._peeked) < offset + count and not self._ended:
-            chunk = memoryview(bytearray(min(offset + count - len(self._peeked), MEGABYTE)))
-            self._peeked += chunk[: self._read(chunk, len(self._peeked))]
-        return bytes(self._peeked[offset : offset + count])
+        while len(self._held) < offset + count and not self._ended:
+            chunk = memoryview(bytearray(min(offset + count - len(self._held), MEGABYTE)))
+            self._held += chunk[: self._read(chunk, len(self._held))]
+        return bytes(self._held[offset : offset + count])
 
     def ends_at(self, offset: int) -> bool:
         return len(self.peek(offset - 1, 2)) == 1
 
     def fill(self, buffer: memoryview, offset: int, unit: int) -> int:
         """Read into `buffer` until it is full or the data end. A slow pipe may stop sooner, after whole `unit`s."""
-        peeked = self._peeked[offset : offset + len(buffer)]
-        filled = len(peeked)
-        buffer[:filled] = peeked
+        held = self._held[offset - self._held_from : offset - self._held_from + len(buffer)]
+        filled = len(held)
+        buffer[:filled] = held
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while filled < len(buffer):
-            wanted = len(buffer)
-            if self.size is None and filled and not self._is_ready_by(deadline):
-                if filled % unit == 0:
-                    break
-                wanted = filled + -filled % unit
-            count = self._read(buffer[filled:wanted], offset + filled)
+            if self.size is None and filled >= unit and not self._is_ready_by(deadline):
+                whole = filled - filled % unit
+                self._held, self._held_from = bytearray(buffer[whole:filled]), offset + whole
+                return whole
+            count = self._read(buffer[filled:], offset + filled)
             if count == 0:
                 break
             filled += count

@@ -167,10 +167,11 @@ def record_label(record: Record, word: Word) -> int:
 
 def receiver_vectors(record: Record) -> tuple[Floats, Floats]:
     """East and north from each source to its receiver; 0 where the coordinates are angles, not lengths."""
+    names = ("sx", "sy", "gx", "gy")
     if record.stream.format == "usp":
-        sx, sy, gx, gy = (record.word(USP[COORDINATES[name]]).astype(np.float64) for name in ("sx", "sy", "gx", "gy"))
-        return gx - sx, gy - sy
-    sx, sy, gx, gy = (record.scaled(SEGY[name], SEGY["scalco"]) for name in ("sx", "sy", "gx", "gy"))
+        points = np.array([record.word(USP[COORDINATES[name]]) for name in names], np.float64)
+        return points[2] - points[0], points[3] - points[1]
+    sx, sy, gx, gy = (record.scaled(SEGY[name], SEGY["scalco"]) for name in names)
     lengths = ~np.isin(record.word(SEGY["counit"]), (2, 3, 4))
     return (gx - sx) * lengths, (gy - sy) * lengths
 

@@ -92,7 +92,7 @@ def _refined(frequency: float, column: Floats, peak: int, slownesses: Floats) ->
     before, top, after = column[peak - 1 : peak + 2]
     shift = (before - after) / (2 * (before - 2 * top + after)) if top > min(before, after) else 0.0
     height = top - (before - after) * shift / 4
-    half_power = top / math.sqrt(2)
+    half_power = height / math.sqrt(2)
     places = [peak + shift]
     for direction in (1, -1):
         flank = column[peak::direction]

@@ -31,24 +31,19 @@ Facts = dict[str, Any]
 def run(arguments: Arguments, log: Log) -> None:
     """Damage part-way does not cost the report on what came before it, but is an error all the same."""
     warnings: list[str] = []
-    failure = None
+    faults: list[DataError] = []
     with closing(
         FileDataset(input_path(arguments), overrides(arguments), warnings.append, arguments["--key"])
     ) as source:
         tally = _Tally(source.stream)
-        try:
-            with Progress(log.tool, source.total_bytes) as progress:
-                for batch in source.batches(whole=False):
-                    tally.add(batch)
-                    progress.advance(sum(record.block.nbytes for record in batch))
-        except DataError as error:
-            failure = error
-            warnings.append(str(error))
-    if tally.traces:
-        facts = _facts(source, tally, warnings)
-        write_whole(None, (json.dumps(facts, indent=2) if arguments["--json"] else _as_text(facts)).encode() + b"\n")
-    if failure is not None:
-        raise failure
+        with Progress(log.tool, source.total_bytes) as progress:
+            for batch in source.batches_up_to_damage(faults.append):
+                tally.add(batch)
+                progress.advance(sum(record.block.nbytes for record in batch))
+    facts = _facts(source, tally, [*warnings, *map(str, faults)])
+    write_whole(None, (json.dumps(facts, indent=2) if arguments["--json"] else _as_text(facts)).encode() + b"\n")
+    if faults:
+        raise faults[0]
 
 
 class _Tally:

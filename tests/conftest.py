@@ -1,0 +1,116 @@
+import os
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import files
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, database=None, deadline=None, max_examples=80, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
+os.environ.pop("USP_DEBUG", None)
+
+
+class Job:
+    """A folder in which the installed commands run through a real shell."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def __setitem__(self, name, content):
+        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def __getitem__(self, name):
+        return (self.folder / name).read_bytes()
+
+    def text(self, name):
+        return self[name].decode()
+
+    def names(self):
+        return sorted(path.name for path in self.folder.iterdir())
+
+    def load(self, name, format=None, **layout):
+        return files.parse(self[name], format or name.rpartition(".")[2], **layout)
+
+    def start(self, command, **streams):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        return subprocess.Popen(["bash", "-o", "pipefail", "-c", command], cwd=self.folder, **pipes | streams)
+
+    def attempt(self, command, input=b""):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-c", command],
+            cwd=self.folder,
+            input=input,
+            capture_output=True,
+            timeout=300,
+            check=False,
+        )
+        done.stderr = done.stderr.decode()
+        assert "Traceback" not in done.stderr
+        assert "internal error" not in done.stderr
+        return done
+
+    def run(self, command, input=b"", warning=None):
+        """Standard output. The run must succeed, and say nothing but the one warning that is expected."""
+        done = self.attempt(command, input)
+        assert done.returncode == 0, done.stderr
+        if warning is None:
+            assert done.stderr == ""
+        else:
+            assert len(done.stderr.splitlines()) == 1, done.stderr
+            assert ": warning: " in done.stderr
+            assert warning in done.stderr
+        return done.stdout
+
+    def report(self, command, input=b""):
+        done = self.attempt(command, input)
+        assert done.returncode == 0, done.stderr
+        return done.stderr
+
+    def fail(self, command, code, *phrases, input=b"", lines=1):
+        """The run must fail with this code and one line that has the phrases, and leave the folder as it was."""
+        before = self.names()
+        done = self.attempt(command, input)
+        assert done.returncode == code, done.stderr
+        assert len(done.stderr.splitlines()) == lines, done.stderr
+        for phrase in phrases:
+            assert phrase in done.stderr
+        assert self.names() == before
+        return done.stderr
+
+    def through(self, command, cube, format="su", warning=None, **layout):
+        """The samples that a command makes of a (record, trace, sample) array."""
+        return files.parse(self.run(command, files.shots(cube, format, **layout), warning), format).samples
+
+
+@pytest.fixture
+def job(tmp_path):
+    return Job(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("needs the public test data in ../shared")
+    return SHARED
+
+
+@pytest.fixture
+def real(job, shared):
+    """A job that has the real data under data/."""
+    (job.folder / "data").symlink_to(shared / "data")
+    return job
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("USP_TESTS_MAY_NOT_SKIP"):
+        report.outcome, report.longrepr = "failed", f"skipped where every test must run: {report.longrepr[2]}"
+    return report

@@ -1,0 +1,80 @@
+import re
+
+import files
+import matplotlib.image
+import numpy as np
+import pytest
+
+CUBE = files.noise(4, 24, 200)
+LINES, BINS = np.indices(CUBE.shape[:2])
+TOOLS = {
+    "eign --train 2:12,20:90 -Llisting": ["Noise removed", "Residual", "Eigenvalues", "Training", "Target"],
+    "fkkstrip -l5": ["Difference", "response"],
+    "fkkstrip -AM -l3 --slices": ["time slice 2, at 4 ms", "In-line", "Cross-line"],
+    "bdmute -Ppicks -Mon": ["Mute line", "Picks", "Offset"],
+    "tvdafd -Bboost": ["Early", "Middle", "Late", "Exponent"],
+    "pomega -c100 -C900": ["Phase velocity", "Frequency (Hz)"],
+}
+
+
+@pytest.fixture
+def job(job):
+    job["in"] = files.segy(np.vstack(CUBE), iline=LINES + 1, xline=BINS + 1, offset=10 * BINS + 5)
+    job["picks"], job["boost"] = "2 1 100\n2 24 300", "0 0\n700 1"
+    return job
+
+
+def texts(job, name):
+    return " | ".join(re.findall(r"<!-- (.*?) -->", job.text(name)))
+
+
+@pytest.mark.parametrize("command", TOOLS)
+def test_a_tool_draws_and_its_data_flow_on_unchanged(job, command):
+    assert job.run(f"{command} -Nin --plot picture.svg --plot-record 2") == job.run(f"{command} -Nin")
+    for phrase in TOOLS[command] + ["record 2"] * ("slices" not in command):
+        assert phrase in texts(job, "picture.svg")
+
+
+@pytest.mark.parametrize("command", ["pomega -c100 -C900 --stack", "usp plot"])
+def test_the_data_fill_the_picture(job, command):
+    job.run(f"{command} -Nin --plot picture.png")
+    pixels = matplotlib.image.imread(job.folder / "picture.png")
+    assert (pixels[..., :3].min(axis=2) < 0.95).mean() > 0.5
+
+
+@pytest.mark.parametrize(
+    "command", [one for one in TOOLS if "eign" not in one and "pomega" not in one] + ["usp plot --wiggle"]
+)
+def test_blank_data_can_be_drawn(job, command):
+    job["in"] = files.segy(0 * np.vstack(CUBE), iline=LINES + 1, xline=BINS + 1, trid=1 + (BINS == 3))
+    job.run(f"{command} -Nin --plot picture.pdf")
+    assert job["picture.pdf"].startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    ("options", "present", "absent"),
+    [
+        ("--record 3", ["record 3", "Time (ms)", "Offset"], []),
+        ("--axes numbers --wiggle --balance -ns3 -ne9 -s50 -e90", ["Trace", "Sample"], ["Time (ms)", "Offset"]),
+        ("--slice 101", ["time slice 26, at 100 ms", "In-line"], []),
+        ("--title 'a $1 title$'", ["a $1 title$"], ["record 1"]),
+    ],
+)
+def test_usp_plot(job, options, present, absent):
+    job.run(f"cat in | usp plot {options} -O picture.svg")
+    assert [phrase for phrase in present + absent if phrase in texts(job, "picture.svg")] == present
+
+
+@pytest.mark.parametrize(
+    ("command", "phrase"),
+    [
+        ("fkkstrip -Nin -Oout --plot p.jpg", ".png, .pdf or .svg"),
+        ("fkkstrip -Nin -Oout --plot p.png --plot-record 9", "only 4"),
+        ("fkkstrip -Nin -Oout --plot p.png --plot-record 1 -rs2", "not processed"),
+        ("fkkstrip -Nin -Oout --plot-record 1", "--plot FILE"),
+        ("usp plot in -Op.png --record 5", "only 4"),
+        ("usp plot in -Op.png --slice 900", "0 to 796 ms"),
+    ],
+)
+def test_refusals(job, command, phrase):
+    job.fail(command, 2, phrase)
