@@ -109,6 +109,7 @@ def test_pick_files(text):
         (picks, XSD.replace("picks = 2", "picks = 3"), "line 2: the segment announces 3 picks, but has 2"),
         (picks, XSD.replace("Segment = 2", "Segmnet = 2"), "line 5:"),
         (picks, "Units 1 1 4\nSegment = 1 picks = 0", "no picks"),
+        (picks, "trace,record,time in ms\n1,2,100", "line 1: the heading has the record in column 2"),
         (picks, "1 100\n2 200", "line 1: found 2 values"),
         (picks, "1,,100", "line 1: a value is missing"),
     ],

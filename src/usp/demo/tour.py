@@ -21,12 +21,12 @@ from usp.run.log import Log, write_text
 from usp.run.options import Arguments
 
 _CARDS = """\
-# Blocks of 8 traces by 12 samples, every second sample; the 6 strongest patterns are the ground roll.
-1EIGN    8   12    1    2    6    9    6
+# Blocks of 8 traces by 12 samples, every second sample; the 8 strongest patterns are the ground roll.
+1EIGN    8   12    1    2    6    9    8
 2EIGN    0         5    T
-3EIGN         8   90    8  170   60  720   60  500
-4EIGN         1    1    1  200   96 1000   96  620
-5EIGN    1    2    3    4    5    6
+3EIGN         4   45    4  160   80  880   80  540
+4EIGN         1    1    1  200   96 1000   96  520
+5EIGN    1    2    3    4    5    6    7    8
 """
 _BOOST = "# time_ms exponent\n0 0\n800 0.6\n1800 1.4\n"
 _MUTE_MARGIN_MS = 75
@@ -163,7 +163,7 @@ _STEPS = [
     ),
     Step(
         "Measure the ground roll's dispersion",
-        "bdmute -Nshots.sgy -Ppicks -Mon | pomega -fmin4 -fmax32 -c200 -C600 -nray300 --stack --picks curve.csv "
+        "bdmute -Nshots.sgy -Ppicks -Mon | pomega -fmin4 -fmax28 -c200 -C600 -nray300 --stack --picks curve.csv "
         "--plot pomega.png -Oimage.sgy",
         _measure_curve,
     ),

@@ -92,13 +92,14 @@ def _refined(frequency: float, column: Floats, peak: int, slownesses: Floats) ->
     before, top, after = column[peak - 1 : peak + 2]
     shift = (before - after) / (2 * (before - 2 * top + after)) if top > min(before, after) else 0.0
     height = top - (before - after) * shift / 4
-    half_power = height / math.sqrt(2)
+    # The root of the drop from the top is nearly straight along a ridge's flank, so it interpolates well.
+    drops, half_power = np.sqrt(np.maximum(height - column, 0)), math.sqrt(height - height / math.sqrt(2))
     places = [peak + shift]
     for direction in (1, -1):
-        flank = column[peak::direction]
-        below = int(np.argmax(flank < half_power))
-        fraction = (half_power - flank[below]) / (flank[below - 1] - flank[below]) if below else 0.0
-        places.append(peak + direction * ((below or len(flank) - 1) - fraction))
+        flank = drops[peak::direction]
+        past = int(np.argmax(flank > half_power))
+        fraction = (flank[past] - half_power) / (flank[past] - flank[past - 1]) if past else 0.0
+        places.append(peak + direction * ((past or len(flank) - 1) - fraction))
     velocity, low, high = (1 / np.interp(places, np.arange(len(slownesses)), slownesses)).tolist()
     return Pick(float(frequency), velocity, min(low, velocity), max(high, velocity), min(float(height), 1.0))
 

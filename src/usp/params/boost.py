@@ -15,7 +15,7 @@ Points = tuple[tuple[float, float], ...]
 def parse_boost(lines: Sequence[Line], source: str) -> Points:
     """The points, in order of time."""
     rows: dict[float, Row] = {}
-    for row in read_rows(lines, [2], "a time in ms and an exponent", time_last=False):
+    for row in read_rows(lines, [2], "a time in ms and an exponent", {"time": 0}):
         time, exponent = row.values
         if abs(exponent) > limits.EXPONENT:
             raise row.line.error(f"exponent {exponent:g} is past the limit of {limits.EXPONENT}; the time comes first")

@@ -41,7 +41,7 @@ def parse_segments(lines: Sequence[Line], source: str, *, near: bool) -> Segment
         widths, columns = ([2, 3], f"{_COLUMNS}, or a record value and a time") if near else ([3], _COLUMNS)
         picks = [
             Pick(row.values[0], row.values[1] if len(row.values) == 3 else None, row.values[-1], row.line)
-            for row in read_rows(lines, widths, columns, time_last=True)
+            for row in read_rows(lines, widths, columns, {"time": -1, "record": 0, "shot": 0, "offset": 1})
         ]
         segments = [list(group) for _, group in groupby(picks, lambda pick: pick.record)]
     if not any(segments):

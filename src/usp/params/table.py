@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from usp.params.numbers import to_number
@@ -26,7 +26,7 @@ def cells(line: Line) -> list[str]:
     delimiter = None
     if ";" in unquoted:
         delimiter = ";"
-    elif "," in unquoted and (re.search(r",(\s|,|$)|\s,\s", unquoted) or not re.search(r"\s", unquoted)):
+    elif "," in unquoted and (re.search(r",(\s|,|$|[^\W\d])|[^\W\d],", unquoted) or not re.search(r"\s", unquoted)):
         delimiter = ","
     if delimiter is None:
         return [cell.strip('"') for cell in text.split()]
@@ -53,13 +53,16 @@ def _is_heading(found: list[str], widths: Sequence[int]) -> bool:
 
 
 def read_rows(
-    lines: Sequence[Line], widths: Sequence[int], columns: str, *, time_last: bool | None = None
+    lines: Sequence[Line], widths: Sequence[int], columns: str, places: Mapping[str, int] | None = None
 ) -> list[Row]:
-    """Rows of one of the `widths`. `columns` names them for messages; `time_last` is checked against a heading."""
+    """Rows of one of the `widths`, which `columns` describes for messages.
+
+    `places` are the columns in which a heading may have a name that starts with each of some words.
+    """
     table = [(line, found) for line in lines if (found := cells(line))]
     start = next((index for index, (_, found) in enumerate(table) if not _is_heading(found, widths)), len(table))
-    if 0 < start < len(table) and time_last is not None:
-        _check_heading(*table[start - 1], len(table[start][1]), columns, time_last=time_last)
+    if 0 < start < len(table) and len(table[start - 1][1]) == len(table[start][1]):
+        _check_heading(*table[start - 1], columns, places or {})
     table = table[start:]
     decimals = {mark for _, found in table for cell in found for mark in ",." if _is_decimal(cell, mark)}
     rows = []
@@ -70,10 +73,14 @@ def read_rows(
     return rows
 
 
-def _check_heading(line: Line, found: list[str], width: int, columns: str, *, time_last: bool) -> None:
-    times = [index for index, cell in enumerate(found) if cell.lower().startswith("time")]
-    if len(found) == width and len(times) == 1 and times[0] != (width - 1 if time_last else 0):
-        raise line.error(f"the heading has the time in column {times[0] + 1}; put the columns in order: {columns}")
+def _check_heading(line: Line, names: list[str], columns: str, places: Mapping[str, int]) -> None:
+    """Columns go by order, so a heading that shows another order must not be skipped."""
+    if any(map(_is_number, names)):
+        return  # a title
+    for word, place in places.items():
+        found = [index for index, name in enumerate(names) if name.lower().startswith(word)]
+        if len(found) == 1 and found[0] != place % len(names):
+            raise line.error(f"the heading has the {word} in column {found[0] + 1}; the columns must be {columns}")
 
 
 def _is_decimal(cell: str, mark: str) -> bool:

@@ -1,0 +1,72 @@
+"""The suite as a new user meets it: installed, with its demo, tutorial and manual."""
+
+import re
+import site
+import sys
+from pathlib import Path
+
+import files
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def code_blocks(page, language):
+    return "".join(re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL))
+
+
+def test_the_demo_and_the_docs_that_build_on_it(job):
+    (job.folder / "usp-demo").mkdir()
+    results = re.findall(r"-> (.*)", job.run("usp demo").decode())
+    mute, noise, boost, curve, flow, slices = (
+        [float(n) for n in re.findall(r"-?[\d.]+(?:e-\d+)?(?!\w)", line)] for line in results
+    )
+    assert (mute[0] > 99, noise[1] > noise[0] + 12, boost[1] > boost[0] + 5) == (True, True, True)
+    assert (curve[0] > 40, curve[-1] < 1, flow[0] > 12, slices[0] < 1e-5) == (True, True, True, True)
+
+    job.folder /= "usp-demo-2"
+    assert {
+        "cards",
+        "picks",
+        "boost",
+        *(f"{tool}.png" for tool in ("eign", "fkkstrip", "bdmute", "tvdafd", "pomega")),
+    } <= set(job.names())
+    job["tutorial.sh"], job["example.py"] = code_blocks("tutorial.md", "sh"), code_blocks("python.md", "python")
+    job.run(f"sh -e tutorial.sh && {sys.executable} example.py")
+    assert np.loadtxt(job.folder / "my.csv", delimiter=",", skiprows=1)[[0, -1], 2] == pytest.approx(
+        [375, 285], rel=0.02
+    )
+    assert job.load("cleaned.su").samples.shape == job.load("clean.sgy").samples.shape == (4 * 96, 1000)
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_install_outside_the_checkout(job, origin):
+    """The new environment borrows only the dependencies from this one."""
+    job.run(
+        f"mkdir source && (cd {ROOT} && tar -c --exclude __pycache__ pyproject.toml README.md src docs/man scripts) | tar -xC source"
+    )
+    job.run(f"{sys.executable} -m venv --without-pip env")
+    next(job.folder.glob("env/lib/*/site-packages")).joinpath("borrowed.pth").write_text(site.getsitepackages()[0])
+    if origin == "git":
+        job.run(
+            "cd source && git init -qb main && git add . && git -c user.name=t -c user.email=t@example.org commit -qm t"
+        )
+        package = f"git+file://{job.folder}/source"
+    else:
+        job.report(f"{sys.executable} -m pip wheel -q --no-deps ./source")
+        package = "usp_seismic-*.whl"
+    job.report(f"env/bin/python -m pip install -q --no-deps --ignore-installed {package} && rm -rf source")
+
+    inside = f"PATH={job.folder}/env/bin:/usr/bin:/bin; unset MANPATH; "
+    assert job.run(inside + "python -c 'import usp; print(usp.__file__)'").decode().startswith(f"{job.folder}/env/")
+    job["in"], job["picks"], job["boost"] = files.shots(files.noise(2, 24, 100)), "1 1 50", "0 1"
+    flow = (
+        "bdmute -Nin -Ppicks -Mon | eign --vectors 1 | tvdafd -Bboost | fkkstrip | ttds3d -ODtxy | hdrswap -N2in | "
+        "clean | pomega"
+    )
+    assert job.run(inside + flow) == job.run(flow)
+    for page in (ROOT / "docs/man").glob("*.md"):
+        manual = job.run(inside + f"MANWIDTH=200 man --warnings {page.stem}").decode()
+        assert page.read_text().splitlines()[0][2:].replace(": ", " - ", 1) in manual
+        assert "EXAMPLE" in manual
