@@ -35,7 +35,11 @@ def _table(node: SyntaxTreeNode) -> Iterator[str]:
     """Each row as a tagged paragraph, which reads well at any terminal width."""
     head, *rows = ([_inline(cell) for cell in row.children] for part in node.children for row in part.children)
     for tag, first, *others in rows:
-        remarks = [f"({name}: {cell})" for name, cell in zip(head[2:], others, strict=True) if cell]
+        remarks = [
+            f"({cell})" if cell.startswith("required") else f"({name}: {cell})"
+            for name, cell in zip(head[2:], others, strict=True)
+            if cell
+        ]
         yield from (".TP", _line(tag), _line(" ".join([first, *remarks])))
 
 

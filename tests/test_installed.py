@@ -43,9 +43,7 @@ def test_the_demo_and_the_docs_that_build_on_it(job):
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_an_install_outside_the_checkout(job, origin):
     """The new environment borrows only the dependencies from this one."""
-    job.run(
-        f"mkdir source && (cd {ROOT} && tar -c --exclude __pycache__ pyproject.toml README.md src docs/man scripts) | tar -xC source"
-    )
+    job.run(f"mkdir source && cp -r {ROOT}/{{pyproject.toml,README.md,src,docs,scripts}} source")
     job.run(f"{sys.executable} -m venv --without-pip env")
     next(job.folder.glob("env/lib/*/site-packages")).joinpath("borrowed.pth").write_text(site.getsitepackages()[0])
     if origin == "git":

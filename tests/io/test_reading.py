@@ -365,3 +365,9 @@ def test_seg2_that_is_cut_short(read, refuse):
 def test_seg2_without_the_extra(job):
     job["obspy.py"], job["input"] = "raise ImportError", files.seg2(DATA, [{"SAMPLE_INTERVAL": 0.001}] * 6)
     job.fail("PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=. clean -Ninput", 1, "usp-seismic[seg2]")
+
+
+def test_an_interval_that_changes(read):
+    assert np.array_equal(
+        read(files.su(DATA, dt=[4000] * 5 + [2000]), warning="different sample intervals").samples, DATA
+    )

@@ -53,3 +53,8 @@ def test_damage_is_an_error_but_costs_no_report(job):
     assert (done.returncode, json.loads(done.stdout)["traces"]) == (1, 999)
     assert "after 999 whole traces" in done.stderr
     assert json.loads(job.run("usp info in --json --salvage"))["traces"] == 999
+
+
+def test_the_floats_of_an_su_header(job):
+    found = json.loads(job.run("usp info --json", files.su(files.noise(2, 3), d2=12.5, xline=7)))["header_words"]
+    assert (found["d2"]["max"], found["xline"]["max"], "iline" in found, "f2" in found) == (12.5, 7, False, False)

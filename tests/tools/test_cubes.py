@@ -96,7 +96,11 @@ def test_the_flow_and_slices_filter_every_time_slice(job, options, present):
 def test_a_ragged_cube_as_usp_keeps_its_places(job):
     job["cube"] = cube_file(RAGGED)
     job.run("usp convert cube --format usp -Oin")
-    for command in (FLOW.format("fkkstrip -l3 -i0.005"), "cat in | fkkstrip --slices -l3 -i0.005"):
+    for command in (
+        FLOW.format("fkkstrip -l3 -i0.005"),
+        "cat in | fkkstrip --slices -l3 -i0.005",
+        "fkkstrip -Nin --slices -l3 -i0.005 --key LinInd --xline DphInd",
+    ):
         result = files.parse(job.run(command), "usp")
         assert (
             literal.misfit(
@@ -187,3 +191,8 @@ def test_clean(job):
     assert job.through("clean -t5 -Z", cube, dead=dead).tolist() == [[1, 0, 0], [0, 5, 2], [0, 0, 0]]
     report = job.report("clean -t5 -Z -V", files.shots(cube, dead=dead))
     assert [line.split()[-1] for line in report.splitlines()[1:]] == ["2", "1", "1"]
+
+
+def test_hdrswap_with_gaps_in_the_record_numbers(job):
+    job["in"] = files.shots(CUBE[:3], offsets=0, numbers=[1, 2, 5])
+    assert job.run("usp convert in --format usp | hdrswap -N2in") == job["in"]

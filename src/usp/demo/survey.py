@@ -66,9 +66,9 @@ def make_shot(number: int) -> Shot:
             strength * (1 + 2 * time) * absorbed, np.hypot(time + 0.006 * number, offsets / velocity)
         )
     first_arrival = _arrival(2 * _ricker(40), first_arrival_ms(number, offsets) / 1000)
-    ground_roll = (
-        _arrival(14 * _ricker(13), 0.08 + offsets / phase_velocity(_FREQUENCIES)) * (100 / (offsets + 60)) ** 0.5
-    )
+    hump = np.exp(-(((_FREQUENCIES - 14) / 5.5) ** 2))
+    spreading = 10 * np.sqrt(100 / (offsets + 60))
+    ground_roll = spreading * _arrival(hump / np.fft.irfft(hump)[0], 0.08 + offsets / phase_velocity(_FREQUENCIES))
     noise = 0.015 * np.random.default_rng(number).standard_normal(reflections.shape)
     return Shot(reflections, first_arrival, ground_roll, noise)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice, pairwise
 from typing import Protocol, TypeVar
 
 from usp.arrays import Bytes
@@ -19,7 +19,7 @@ from usp.io.samples import IBM, ibm_looks_like_ieee, make_usable
 from usp.io.source import ByteSource
 from usp.io.words import Warn, find_word
 from usp.limits import MEGABYTE
-from usp.record import Encoding, Record, Stream
+from usp.record import Encoding, Record, Stream, Word
 
 T = TypeVar("T")
 
@@ -88,7 +88,17 @@ class Dataset:
             assert first is not None
             is_set = stream.read_word(first[:, stream.header_start :], word._replace(fallback=None)).any()
             word = word._replace(fallback=None) if is_set else word.fallback
-        return replace(stream, key=word, traces_per_record=None)
+        keeps_length = word is not None and self._records_follow(word)
+        return replace(stream, key=word, traces_per_record=stream.traces_per_record if keeps_length else None)
+
+    def _records_follow(self, key: Word) -> bool:
+        """Whether USP's first records are runs of the key, but for the dead traces that fill them, which have none."""
+        if self.stream.traces_per_record is None:
+            return False
+        grouper, values = Grouper(self.stream, self.encoding, whole=False), []
+        for record in islice(chain.from_iterable(grouper.batches(self._glance())), 3):
+            values.append(set(record.word(key)[record.live].tolist()) if record.last and not record.skipped else set())
+        return all(len(found) == 1 for found in values) and all(one != other for one, other in pairwise(values))
 
     def _first_live_header(self) -> bytes:
         """Or the first header, if the data open with megabytes of dead traces."""

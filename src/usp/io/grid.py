@@ -99,8 +99,7 @@ class _Line(NamedTuple):
 
 def _candidates(stream: Stream, crossline: str | None) -> tuple[list[Word], list[Word]]:
     """The words that may number the lines, and those that may number the traces along them."""
-    by_usp_records = stream.traces_per_record is not None
-    lines = [USP["LinInd"], USP["RecNum"]] if by_usp_records else [stream.key] if stream.key else []
+    lines = [stream.key] if stream.key else [USP["LinInd"], USP["RecNum"]] if stream.traces_per_record else []
     if crossline is not None:
         return ([], []) if crossline.lower() == "none" else (lines, [words.find_word(crossline, stream)])
     if stream.format == "usp":

@@ -55,6 +55,8 @@ SEGY = {
     for index, name in enumerate(names.split())
 }
 
+SU_FLOATS = {name: Word(name, 180 + 4 * index, "f4") for index, name in enumerate(("d1", "f1", "d2", "f2", "ungpow"))}
+
 # SEG-Y name to USP mnemonic, by the scalar that governs the SEG-Y word.
 NUMBERS = {"fldr": "PrRcNm", "tracf": "PrTrNm", "cdpt": "TrcNum", "iline": "LinInd", "xline": "DphInd", "sp": "SrcLoc"}
 UNSCALED = {"nhs": "FoldNm", "offset": "DstSgn"}
@@ -189,6 +191,14 @@ def source_distances(record: Record, traces: Mask) -> tuple[str, Floats]:
     if distances.any() and (not offsets.any() or np.abs(distances - offsets).max() < tolerance):
         return "the coordinates", distances
     return "the offsets", offsets
+
+
+def has_another_interval(record: Record) -> bool:
+    """Whether a trace states an interval other than the first trace's, as when two data sets were run together."""
+    stream = record.stream
+    if stream.format == "usp" or stream.restamp or not (first := stream.first_value(SEGY["dt"])):
+        return False
+    return not {0, first, stream.interval_us}.issuperset(SEGY["dt"].view(record.headers, stream.order).tolist())
 
 
 def has_bin_numbers(stream: Stream) -> bool:

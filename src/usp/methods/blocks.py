@@ -69,9 +69,12 @@ class Tiling:
         return (1 / np.maximum(counts, 1)).reshape(self.shape)
 
 
-@lru_cache(maxsize=8)
 def tile(blocks: Blocks, shape: tuple[int, int], seed: tuple[int, ...] | None = None) -> Tiling:
     """Cover the box. With a `seed`, each row of blocks (one time interval) is staggered at random."""
+    return _even_tiling(blocks, shape) if seed is None else _tiling(blocks, shape, seed)
+
+
+def _tiling(blocks: Blocks, shape: tuple[int, int], seed: tuple[int, ...] | None = None) -> Tiling:
     down = blocks.starts(1, shape[1])
     staggers = np.zeros(len(down), np.int64)
     if seed is not None:
@@ -81,3 +84,6 @@ def tile(blocks: Blocks, shape: tuple[int, int], seed: tuple[int, ...] | None = 
         for stagger in set(staggers.tolist())
     ]
     return Tiling(blocks, shape, np.sort(np.concatenate(rows)))
+
+
+_even_tiling = lru_cache(maxsize=4)(_tiling)  # records of one shape share it

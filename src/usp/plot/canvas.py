@@ -8,12 +8,14 @@ import os
 import threading
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Concatenate, ParamSpec
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache, among other things
 
 from matplotlib import style  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
+
+P = ParamSpec("P")
 
 _STYLE: dict[str, Any] = {
     "font.size": 9,
@@ -32,11 +34,11 @@ _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"D
 _ONE_AT_A_TIME = threading.Lock()  # Matplotlib's settings and fonts are shared by all threads
 
 
-def picture_bytes(draw: Callable[[Figure], None], path: str) -> bytes:
+def render(path: str, draw: Callable[Concatenate[Figure, P], None], *content: P.args, **more: P.kwargs) -> bytes:
     """The drawn figure, in the format that the path's suffix names."""
     format, buffer = os.path.splitext(path)[1][1:].lower(), io.BytesIO()
     with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings(action="ignore"):
         figure = Figure(layout="constrained")
-        draw(figure)
+        draw(figure, *content, **more)
         figure.savefig(buffer, format=format, metadata=_UNDATED.get(format), dpi=None if format == "png" else 200)
     return buffer.getvalue()

@@ -12,13 +12,13 @@ from usp.arrays import Floats, Integers
 from usp.io import words
 from usp.io.convert import length_unit
 from usp.io.grid import Grid
-from usp.plot import canvas  # noqa: F401  (it quietens Matplotlib before the import)
 from usp.record import Record
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.image import AxesImage
 
+RED, BLUE, GREY = "#d55e00", "#0072b2", "0.55"
 _MOST_WIGGLES = 300
 _BIN_NAMES = {"iline": "In-line", "LinInd": "In-line", "xline": "Cross-line", "DphInd": "Cross-line", "cdp": "CDP"}
 
@@ -197,3 +197,12 @@ def show_slice(
     axes.locator_params(integer=True, nbins=6)
     axes.tick_params(labelleft=left)
     return image
+
+
+def zoom(panels: Sequence[Axes], across: tuple[float, float], down: tuple[float, float], margin: float) -> None:
+    """Show the part of interest, with a margin of that share of its size as far as the data go."""
+    (left, right), (bottom, top) = panels[0].get_xlim(), panels[0].get_ylim()
+    width, height = margin * (across[1] - across[0]) + 1, margin * (down[1] - down[0]) + (bottom - top) / 50
+    for axes in panels:
+        axes.set_xlim(max(left, across[0] - width), min(right, across[1] + width))
+        axes.set_ylim(min(bottom, down[1] + height), max(top, down[0] - height))

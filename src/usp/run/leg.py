@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from usp.errors import DataError, ParameterError, raised_by
-from usp.io import line_header, segy
+from usp.io import line_header, segy, words
 from usp.io.convert import convert, converted_stream
 from usp.io.dataset import Survey
 from usp.io.samples import all_finite, make_usable
@@ -95,6 +95,10 @@ class Leg:
 
     def work(self, batch: list[Record]) -> Outcome:
         records, notes = batch, [Notes() for _ in self.stages]
+        if any(map(words.has_another_interval, batch)):
+            notes[0].warn(
+                "the trace headers give different sample intervals, and the first is used for all; see `usp info`"
+            )
         for stage, its_notes in zip(self.stages, notes, strict=True):
             with raised_by(stage.arguments.tool):
                 records = [

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
 from usp.errors import ParameterError
 from usp.io.dataset import Survey
@@ -12,6 +12,10 @@ from usp.record import Record, Stream
 from usp.run.options import Arguments
 from usp.span import EVERYTHING, Span
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+P = ParamSpec("P")
 Totals = Mapping[str, Any]
 
 
@@ -95,12 +99,14 @@ class Stage:
     def plots(self, record: Record) -> bool:
         return record.number == self.plot_record and record.skipped == 0
 
-    def draw(self, notes: Notes, picture: str, *content: Any) -> None:
-        """Note the `--plot` picture, made by the function of that name in `usp.plot.pictures`."""
-        from usp.plot.pictures import render
+    def draw(
+        self, notes: Notes, draw: Callable[Concatenate[Figure, P], None], *content: P.args, **more: P.kwargs
+    ) -> None:
+        """Note the `--plot` picture. Only now is Matplotlib imported."""
+        from usp.plot.canvas import render
 
         assert self.plot_path is not None
-        notes.write(self.plot_path, render(picture, self.plot_path, *content))
+        notes.write(self.plot_path, render(self.plot_path, draw, *content, **more))
 
     @property
     def keeps_all(self) -> bool:

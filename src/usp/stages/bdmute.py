@@ -15,6 +15,7 @@ from usp.io.words import Warn
 from usp.methods.mute import PickedRecords, apply_mute
 from usp.params import picks
 from usp.params.text import read_lines
+from usp.plot.bdmute import draw_mute
 from usp.record import Record, Word
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Stage, Totals
@@ -105,7 +106,7 @@ class Bdmute(Stage):
             outcome = f"{len(used)} muted at {used.min():.6g} to {used.max():.6g} ms" if len(used) else "not muted"
             notes.say(f"{report.heading(record)}, {self._name()} {value}: {outcome}")
         if before is not None:
-            self.draw(notes, "mute", before, record, times, self._own_picks(record, value), self.arguments["-M"])
+            self.draw(notes, draw_mute, before, record, times, self._own_picks(record, value), self.arguments["-M"])
         return self._kept(record, notes)
 
     def _places(self, record: Record) -> Floats:

@@ -21,6 +21,7 @@ from usp.params.cards import find_cards
 from usp.params.deck import Deck
 from usp.params.text import read_lines, split_lines
 from usp.params.vectors import format_vectors, parse_vectors
+from usp.plot.eign import draw_eigen
 from usp.record import Record
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Stage, Totals
@@ -118,7 +119,9 @@ class Eign(Stage):
         self._list(record.number, patterns, orders, removed, notes)
         if self.plots(record):
             regions = deck.training_for(record.number) if training else None, deck.target
-            self.draw(notes, "eigen", record, target.region.box, noise, regions, patterns, orders, deck.blocks, removed)
+            self.draw(
+                notes, draw_eigen, record, target.region.box, noise, regions, patterns, orders, deck.blocks, removed
+            )
 
         def content(output: int) -> tuple[Area, Floats]:
             if output in (cards.TRAINING, cards.ENCODED_TRAINING):

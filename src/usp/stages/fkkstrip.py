@@ -12,6 +12,7 @@ from usp.io.writer import output_format
 from usp.methods import operators
 from usp.methods.edges import edges_for
 from usp.methods.filters import AVERAGE_MEDIANS, MEANS, filter_record, make_filter
+from usp.plot.fkkstrip import draw_filtered_record, draw_filtered_slice
 from usp.record import Record
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Stage, Totals
@@ -88,7 +89,7 @@ class Fkkstrip(Stage):
             notes.write(arguments["-F"], fresh.file_bytes(operator, notes.warn))
 
     def _title(self) -> str:
-        return f"{self._kind} filter, {self._filter.length} x {self._filter.length}"
+        return f"{self._kind.capitalize()} filter, {self._filter.length} x {self._filter.length}"
 
     def arrange(self, batches: Iterator[list[Record]], wanted: Span) -> Iterator[list[Record]]:
         return batches if self._slices is None else self._slices.windows(batches, wanted)
@@ -114,12 +115,12 @@ class Fkkstrip(Stage):
         if before is not None:
             notes.say(report.change(before, record))
             if self.plots(record):
-                self.draw(notes, "filtered_record", before, record, self._filter.operator, self._title())
+                self.draw(notes, draw_filtered_record, before, record, self._filter.operator, self._title())
         return [record]
 
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:
         if self._slices is not None and self.plot_path:
-            self.draw(notes, "filtered_slice", *self._slices.drawn(totals), self._filter.operator, self._title())
+            self.draw(notes, draw_filtered_slice, *self._slices.drawn(totals), self._filter.operator, self._title())
         return []
 
 

@@ -90,11 +90,13 @@ class Hdrswap(Stage):
         if words.has_bin_numbers(theirs.stream) or has_same_traces:
             return None
         try:
-            return survey_grid(source, self.arguments["--xline"])
+            grid = survey_grid(source, self.arguments["--xline"])
         except DataError:  # no cube, so ttds3d cannot have made the samples from it; a fault in the data comes again
             if self.arguments["--xline"]:
                 raise
             return None
+        has_same_records = theirs.stream.record_count == len(grid.lengths) != grid.shape[0]
+        return None if has_same_records and grid.crosslines is None else grid
 
     def arrange(self, batches: Iterator[list[Record]], wanted: Span) -> Iterator[list[Record]]:
         supply, needed = _Supply(self._samples), 0

@@ -15,12 +15,12 @@ from usp.io.fresh import FreshRecords
 from usp.io.words import Warn
 from usp.methods.dispersion import Scan, phase_shift_image
 from usp.methods.ridge import Pick, Spread, follow_ridge
-from usp.record import Record, Word
+from usp.plot.pomega import draw_dispersion
+from usp.record import Record
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Stage, Totals
 
 _PICK_COLUMNS = "record,frequency_hz,velocity,velocity_low,velocity_high,coherence\n"
-_SU_FIRST_AXIS_STEP = Word("d1", 180, "f4")
 
 
 class Pomega(Stage):
@@ -129,10 +129,10 @@ class Pomega(Stage):
                 notes.warn(f"record {label} has no ridge above the noise inside the scan, so no picks; check -c and -C")
         if draw:
             title = f"average of {spread.records} records" if self.arguments["--stack"] else f"record {label}"
-            self.draw(notes, "dispersion", image / max(spread.traces, 1), self._scan, picks, title, self.input)
+            self.draw(notes, draw_dispersion, image / max(spread.traces, 1), self._scan, picks, title, self.input)
         result = self._images.record(image, label, notes.warn)
         result.number = number
         words.store(result, words.named(self.output, "DstSgn"), 1 / self._scan.slownesses, notes.warn)
         if self.output.format == "su":
-            _SU_FIRST_AXIS_STEP.view(result.headers, self.output.order)[:] = self._scan.spacing_hz
+            words.SU_FLOATS["d1"].view(result.headers, self.output.order)[:] = self._scan.spacing_hz
         return result

@@ -16,7 +16,9 @@ from usp.io.grid import Grid, lines_out_of_order, survey_grid
 from usp.io.samples import make_usable
 from usp.limits import MEGABYTE, RECORD_BYTES
 from usp.methods.edges import Edges
-from usp.methods.filters import Extremes, Filter, store_result
+from usp.methods.filters import store_result
+from usp.methods.linear import Linear
+from usp.methods.window_filter import Extremes, Filter
 from usp.record import Record
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Totals
@@ -186,7 +188,7 @@ class Slices:
     def _filter_line(self, window: _Window) -> Floats:
         length, width, start = self._filter.length, self._grid.shape[1], self._times.start
         filtered = np.empty((width, self._times.stop - start), np.float32)
-        step = max(16, length)
+        step = 16 if isinstance(self._filter, Linear) else max(16, length)  # a wider band would multiply mostly zeros
         depth = max(1, _CHUNK_SAMPLES // (length * (step + length)))
         for first in range(0, width, step):
             columns = slice(first, min(first + step, width))

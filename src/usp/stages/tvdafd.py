@@ -15,6 +15,7 @@ from usp.methods.boost import Band, Boost, Windows
 from usp.methods.slopes import flattening_points, window_spectra
 from usp.params.boost import Points, format_boost, parse_boost
 from usp.params.text import read_lines
+from usp.plot.tvdafd import draw_boost
 from usp.record import Record
 from usp.run.options import Arguments
 from usp.run.stage import Notes, Stage, Totals
@@ -110,7 +111,7 @@ class Tvdafd(Stage):
         if before is not None:
             notes.say(report.change(before, record))
             if self.plots(record):
-                self.draw(notes, "boost", before, record, chosen, self._boost, self._points)
+                self.draw(notes, draw_boost, before, record, chosen, self._boost, self._points)
         return [record]
 
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:

@@ -9,19 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from usp.arrays import Bytes, Floats, Integers
 from usp.errors import DataError
 from usp.io import words
 from usp.io.convert import header_text, length_unit
 from usp.io.dataset import FileDataset
 from usp.io.output import write_whole
 from usp.io.samples import SAMPLE_FORMATS, make_usable
-from usp.record import FORMAT_NAMES, ORDER_NAMES, Record, Stream
+from usp.record import FORMAT_NAMES, ORDER_NAMES, Record, Stream, Word
 from usp.run.flow import overrides
 from usp.run.log import Log, one_line
 from usp.run.options import Arguments
 from usp.run.progress import Progress
 from usp.subcommands.inputs import input_path
 
+_UNNAMED = {str(byte): Word(str(byte), byte - 1, "i4") for byte in range(221, 240, 4)}
 _SCALARS = {"scalel": "elevation", "scalco": "coordinate", "sctrh": "time"}
 _POWERS_OF_TEN = (0, 1, 10, 100, 1000, 10000)
 
@@ -49,7 +51,11 @@ def run(arguments: Arguments, log: Log) -> None:
 class _Tally:
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
-        self._words = list((words.USP if stream.format == "usp" else words.SEGY).values())
+        self.words = (
+            words.USP
+            if stream.format == "usp"
+            else words.SEGY | _UNNAMED | (words.SU_FLOATS if stream.format == "su" else {})
+        )
         self.ranges: dict[str, tuple[float, float]] = {}
         self.lengths: Counter[int] = Counter()
         self.traces = self.dead = self.blank = self.non_finite = 0
@@ -67,19 +73,26 @@ class _Tally:
         self.dead += len(record) - len(samples)
         self.blank += len(samples) - int(samples.any(axis=1).sum())
         self.energy += float(np.square(samples, dtype=np.float64).sum())
-        values = {word.name: word.view(headers, self._stream.order) for word in self._words}
+        values = {name: self._values(headers, word) for name, word in self.words.items()}
         for name, array in (values | {"amplitude": samples, "delay": record.delays_ms[live]}).items():
             if array.size:
                 low, high = array.min().item(), array.max().item()
                 before = self.ranges.get(name, (low, high))
                 self.ranges[name] = min(low, before[0]), max(high, before[1])
 
+    def _values(self, headers: Bytes, word: Word) -> Integers | Floats:
+        if word.kind != "f4":
+            return self._stream.read_word(headers, word)
+        # The same bytes are a float just where they do not count as an integer.
+        return np.where(
+            self._stream.read_word(headers, word._replace(kind="i4")), 0, word.view(headers, self._stream.order)
+        )
+
 
 def _facts(source: FileDataset, tally: _Tally, warnings: list[str]) -> Facts:
     stream, ranges = source.stream, dict(tally.ranges)
     amplitudes, delays = ranges.pop("amplitude", (0, 0)), ranges.pop("delay", (0, 0))
     live_samples = (tally.traces - tally.dead) * stream.samples
-    table = words.USP if stream.format == "usp" else words.SEGY
     text = header_text(stream)
     return {
         "file": source.name,
@@ -100,7 +113,7 @@ def _facts(source: FileDataset, tally: _Tally, warnings: list[str]) -> Facts:
         "zero_traces": tally.blank,
         "non_finite_samples": tally.non_finite,
         "header_words": {
-            name: {"byte": table[name].offset + 1, "min": low, "max": high}
+            name: {"byte": tally.words[name].offset + 1, "min": low, "max": high}
             for name, (low, high) in ranges.items()
             if low or high
         },

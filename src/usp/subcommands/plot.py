@@ -12,8 +12,9 @@ from usp.errors import ParameterError
 from usp.io.dataset import Dataset
 from usp.io.grid import Grid, survey_grid
 from usp.io.output import OutputFile
+from usp.plot.canvas import render
+from usp.plot.data import draw_record, draw_time_slice
 from usp.plot.panels import Section, Style
-from usp.plot.pictures import render
 from usp.record import Record
 from usp.run.flow import open_input
 from usp.run.ledger import refuse_overwriting
@@ -35,14 +36,14 @@ def run(arguments: Arguments, log: Log) -> None:
             arguments.warn_unused(log.warn, "without --slice", "--xline")
             section, what = _section(source, arguments, log)
             title = arguments["--title"] or f"{name}, {what}".lstrip(", ")
-            file.write(render("record", picture, section, style, title))
+            file.write(render(picture, draw_record, section, style, title))
         else:
             arguments.warn_unused(
                 log.warn, "with --slice", "--record", "-ns", "-ne", "-s", "-e", "--wiggle", "--balance"
             )
             values, grid, what = _time_slice(source, arguments)
             title = arguments["--title"] or f"{name}, {what}".lstrip(", ")
-            file.write(render("time_slice", picture, values, grid, style, title))
+            file.write(render(picture, draw_time_slice, values, grid, style, title))
         file.commit()
 
 

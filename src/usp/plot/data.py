@@ -1,0 +1,39 @@
+"""The pictures of `usp plot`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from usp.arrays import Floats
+from usp.io.grid import Grid
+from usp.plot.panels import BLUE, Scale, Section, Style, colour_bar, show_slice
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def draw_record(figure: Figure, section: Section, style: Style, title: str) -> None:
+    figure.set_size_inches(9, 7)
+    if style.balance:
+        levels = np.sqrt(np.square(section.values, dtype=np.float64).mean(axis=1, keepdims=True))
+        section = section._replace(values=section.values / np.where(levels > 0, levels, 1))
+    axes, scale = figure.subplots(), Scale.of(section.values, percentile=style.percentile)
+    if style.wiggles:
+        section.wiggles(axes, scale.high, numbers=style.numbers)
+    else:
+        image = scale.show(axes, section.values, section.extent(numbers=style.numbers))
+        colour_bar(image, [axes], "Amplitude / the trace's RMS" if style.balance else "Amplitude")
+    section.label(axes, numbers=style.numbers, right=True)
+    if style.numbers:
+        axes.minorticks_on()
+        axes.grid(color=BLUE, alpha=0.35, linewidth=0.5)
+    figure.suptitle(title)
+
+
+def draw_time_slice(figure: Figure, values: Floats, grid: Grid, style: Style, title: str) -> None:
+    figure.set_size_inches(8, 6.5)
+    axes, scale = figure.subplots(), Scale.of(values, percentile=style.percentile)
+    colour_bar(show_slice(axes, values, grid, scale, numbers=style.numbers), [axes])
+    figure.suptitle(title)
