@@ -91,9 +91,28 @@ def test_warnings_are_pythons():
         lambda: usp.tvdafd(DATA, 4, [(0, 1)], overlap_ms=600),
         lambda: usp.eign(DATA, vectors=25),
         lambda: usp.pomega(DATA, 4, OFFSETS, velocities=(0, 100)),
+        lambda: usp.pomega(DATA, 4, OFFSETS, velocities=(200, 200)),
         lambda: usp.Record(DATA, 4).with_samples(DATA[:3]),
     ],
 )
 def test_wrong_arguments(call):
     with pytest.raises(usp.ParameterError):
         call()
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        lambda **live: usp.eign(DATA, train=np.array([[1, 20], [1, 90]]), overlap=np.array([1, 1]), **live),
+        lambda **live: usp.fkkstrip(DATA, tapers=np.array([2, 2]), **live),
+        lambda **live: usp.bdmute(DATA, 4, 300, **live),
+        lambda **live: usp.tvdafd(DATA, 4, [(0, 1)], **live),
+    ],
+)
+def test_dead_traces_come_back_unchanged(method):
+    live = np.arange(24) != 5
+    assert ((method(live=live) != DATA).any(axis=1) == live).all()
+
+
+def test_fractional_offsets_are_kept():
+    assert usp.Record(DATA[:3], 4, offsets=[0.25, -0.75, 1.25]).distances.tolist() == [0.25, 0.75, 1.25]

@@ -146,7 +146,7 @@ class Record:
     number: int = 1  # the record's position in its stream
     skipped: int = 0  # traces of this record in earlier parts
     last: bool = True  # whether the record ends with this part
-    opening: Bytes | None = None  # the headers of the first part, in the later ones
+    opening: Bytes | None = None  # `opening_headers` of the part before
     encoding: Encoding | None = None  # set while the samples are still as they were stored
     non_finite: int | None = None  # samples set to 0 and yet to be reported; None until they have been looked for
 
@@ -169,6 +169,11 @@ class Record:
         """A (trace, sample) float32 view of the block."""
         assert self.encoding is None, "the record has not been decoded"
         return self.block[:, self.stream.samples_start :].view(np.float32)
+
+    @property
+    def opening_headers(self) -> Bytes:
+        """The headers of the first part of the record, up to this one, that has a live trace."""
+        return self.opening if self.opening is not None and self.stream.live(self.opening).any() else self.headers
 
     @property
     def positions(self) -> Integers:

@@ -185,3 +185,29 @@ def test_every_header_byte_survives(tmp_path, format, seed):
     (tmp_path / "in").write_bytes(data.tobytes())
     usp.write(tmp_path / "out", usp.read(tmp_path / "in"))
     assert (tmp_path / "out").read_bytes() == data.tobytes()
+
+
+def test_ragged_gathers_stay_apart_through_usp(job):
+    job["in"] = files.segy(DATA, fldr=np.arange(6) + 1, cdp=[1, 1, 2, 2, 2, 2], offset=1)
+    job.run("usp convert in -Omiddle.usp; usp convert middle.usp -Oout.sgy")
+    assert [record.header("cdp")[0] for record in usp.read(job.folder / "out.sgy")] == [1, 2]
+
+
+def test_records_that_no_word_would_mark(job):
+    job["in"] = files.usp(DATA.reshape(2, 3, 20), PrRcNm=[5, 6, 7] * 2)
+    job.run("usp convert in -Oout.sgy", warning="--renumber")
+    assert files.parse(job.run("usp convert in --renumber --format su"), "su").word("fldr") == [1, 1, 1, 2, 2, 2]
+
+
+def test_joins_that_would_mislead(job):
+    job["m"], job["ft"] = (files.segy(DATA, binary={3255: unit}, fldr=unit) for unit in (1, 2))
+    job.fail("usp convert m ft -Oout", 1, "ft is in ft, but m in m")
+    job["cdp"] = files.segy(DATA, cdp=np.arange(6) // 2, fldr=np.arange(6) + 5, offset=1)
+    job.run("usp convert m cdp -Oout", warning="different record keys")
+
+
+def test_the_floats_of_su_survive_a_change_of_byte_order(job):
+    data = np.frombuffer(files.su(DATA, ">"), ">f4").reshape(6, -1).copy()
+    data[:, 45:51] = [0.004, -1, 12.5, 100, 0.5, 2.5]
+    result = files.parse(job.run("clean", data.tobytes()), "su")
+    assert np.array_equal(result.headers[:, 180:204].view("=f4"), data[:, 45:51])

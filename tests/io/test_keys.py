@@ -27,6 +27,8 @@ def lengths(tmp_path, key=None, count=600, samples=4, **headers):
         ({"fldr": INDEX // 300, "cdp": INDEX % 300}, 300),
         ({"fldr": INDEX // 8, "cdp": 900 - INDEX}, 600),  # a 2-D stack
         ({"fldr": INDEX // 8, "cdp": INDEX, "d2": 25.0}, 600),  # with SU's trace spacing where the in-line would be
+        ({"fldr": INDEX // 8, "cdp": INDEX * (INDEX != 9), "trid": 1 + (INDEX == 9)}, 600),  # and a blank dead trace
+        ({"fldr": (1 + INDEX // 30) * (INDEX % 30 != 7), "trid": 1 + (INDEX % 30 == 7), "offset": 5}, 30),
         (dict.fromkeys(("fldr", "cdp", "iline", "ep"), INDEX), 600),
     ],
 )

@@ -371,3 +371,11 @@ def test_an_interval_that_changes(read):
     assert np.array_equal(
         read(files.su(DATA, dt=[4000] * 5 + [2000]), warning="different sample intervals").samples, DATA
     )
+
+
+def test_an_interval_that_only_later_traces_have(read):
+    assert read(files.su(DATA, dt=[0] + [2000] * 5), warning="2 ms", format="usp").field(56, "i") == 2
+
+
+def test_an_extended_textual_header_that_is_not_counted(read):
+    assert np.array_equal(read(files.segy(DATA, extended=TEXT), warning="announce 0 extended").samples, DATA)

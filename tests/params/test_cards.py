@@ -42,6 +42,8 @@ def with_card(card):
         with_card("1EIGN    6    4    0         3    2    2"),
         with_card("1EIGN6    4              3    2    2"),
         with_card("2EIGN"),
+        with_card("2EIGN    0    5    T"),
+        with_card("1EIGN   6    4              3    2    2"),
         with_card("2EIGN 0 0 5 T"),
         with_card("2EIGN    0    7    0"),
         with_card("3EIGN    3  400   14  400   14  700    3  700"),
@@ -71,7 +73,7 @@ def test_fields_that_touch():
         ("1EIGN   40   40    1    1    3    2    2", "limit of 1024"),
         ("1EIGN    6    4    1    1    3   2O    2", "columns 31-35: the overlap in samples must be a whole number"),
         ("1EIGN    6    4    1    1    3    2    3", "asks for 3 eigenvectors, but 2"),
-        ("1EIGN   6    4              1    1    2    0    1", "two ways"),
+        ("3EIGN    1  148  160  175  160  175  700  148  700", "two ways"),
         ("2EIGN    3", "columns 6-10: the mode"),
         ("2EIGN    0         6", "output 6 needs"),
         ("2EIGN    0         5    Y", "T or F"),
@@ -137,3 +139,24 @@ def test_any_deck_reads_back(orders, biweight, flag, number, line_end):
         target=rectangle((1, number), (number, 99999)),
     )
     assert read(line_end.join(format_deck(deck))) == deck
+
+
+@pytest.mark.parametrize(
+    ("card", "label", "embed"),
+    [
+        ("2EIGN    0         5    T", "training region", True),
+        ("2EIGN    0         5    F", "Training region", False),
+        ("2EIGN    0         5    F", "----+----1", False),
+        ("2EIGN    0         5", "  Fan of ground roll", True),
+        ("2EIGN    0         5", "    Fan of ground roll", None),
+        ("2EIGN    0         5    T", "    3 shots tested", None),
+        ("2EIGN 0 5 F", "training region", None),
+    ],
+)
+def test_a_label_that_runs_into_a_card_changes_nothing_or_is_refused(card, label, embed):
+    text = with_card(card + label).replace("\n", "")
+    if embed is None:
+        with pytest.raises(ParameterError, match="remove the label"):
+            read(text)
+    else:
+        assert read(text) == replace(SAMPLE, embed=embed)

@@ -80,7 +80,7 @@ def test_boost_tables(text):
     "text",
     [
         XSD,
-        "record,trace,time\n1,1,120.5\n1,24,400\n10,1,160",
+        "2024 line 7 picks\nrecord,trace,time\n1,1,120.5\n1,24,400\n10,1,160",
         "10;1;160\n1;24;400\n1;1;120,5",
         "No_Seg 2\n" + XSD.split("\n", 1)[1],
     ],
@@ -110,6 +110,8 @@ def test_pick_files(text):
         (picks, XSD.replace("Segment = 2", "Segmnet = 2"), "line 5:"),
         (picks, "Units 1 1 4\nSegment = 1 picks = 0", "no picks"),
         (picks, "trace,record,time in ms\n1,2,100", "line 1: the heading has the record in column 2"),
+        (picks, "trace,ffid,time\n-,-,ms\n1,2,100", "line 1: the heading has the trace in column 1"),
+        (picks, "Segment = 1 picks = 3 color = 3\n1 1 100", "announces 3 picks, but has 1"),
         (picks, "1 100\n2 200", "line 1: found 2 values"),
         (picks, "1,,100", "line 1: a value is missing"),
     ],

@@ -28,6 +28,7 @@ FLOWS = [
     "tvdafd -Bboost | fkkstrip --slices -l7 -H -oh2 | bdmute -Ppicks -Moff -re25",
     "eign -Ctest -Lside1 -Eside2 | pomega --stack | clean",
     "clean --format usp --traces 16 | bdmute -Ppicks -Mon -ne14 | clean --format segy",
+    "clean --interval 0.0625 | tvdafd -Bboost -lw5 -fl100",
     "fkkstrip -l3 --key none | bdmute -Ppicks -Mon -ns7",
 ]
 

@@ -149,3 +149,22 @@ def test_a_record_that_comes_in_parts(job):
     result = files.parse(job.run("bdmute -Nin -Ppicks -Mon -rp0 -ns2 -ne2900 --format usp"), "usp")
     assert result.samples.argmax(axis=1).tolist() == (np.arange(2, 2901) // 2).tolist()
     assert (result.field(48, "i"), result.word("TrcNum")) == (2899, list(range(1, 2900)))
+
+
+def test_a_long_record_that_opens_with_dead_traces_or_no_offsets(job):
+    traces, late = np.ones((3000, 1500), np.float32), np.arange(3000) >= 2900
+    job["picks"] = "1 1 40\n9 1 400"
+    result = job.run(
+        "bdmute -Ppicks -Mon -rp0 -hw ep --key fldr", files.su(traces, offset=1, trid=2 - late, ep=np.where(late, 9, 1))
+    )
+    assert files.parse(result, "su").samples.argmax(axis=1).tolist() == (100 * late).tolist()
+    job.fail("bdmute -Ppicks -Mon -Oout", 1, "-md0", input=files.su(traces, fldr=1, offset=late))
+
+
+def test_picks_that_cannot_work_as_meant(job, check):
+    check("15 1 100\n25 1 200", "-Mon -nointerp", np.nan, numbers=[10, 20, 30, 40, 50], warning="none was muted")
+    job["picks"] = "101 100\n109 300"
+    stack = files.su(CUBE[0], cdp=100 + TRACES)
+    job.run("bdmute -Ppicks -Mnearon -hw cdp", stack, warning="--key cdp")
+    result = files.parse(job.run("bdmute -Ppicks -Mnearon -hw cdp --key cdp -rp0", stack), "su")
+    assert result.samples.argmax(axis=1).tolist() == np.ceil((75 + 25 * TRACES) / 4).tolist()

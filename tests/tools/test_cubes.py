@@ -196,3 +196,38 @@ def test_clean(job):
 def test_hdrswap_with_gaps_in_the_record_numbers(job):
     job["in"] = files.shots(CUBE[:3], offsets=0, numbers=[1, 2, 5])
     assert job.run("usp convert in --format usp | hdrswap -N2in") == job["in"]
+
+
+@pytest.mark.parametrize("format", ["usp", "segy", "su"])
+def test_lines_that_alternate_in_direction(job, format):
+    job["in"] = files.segy(np.vstack(CUBE), iline=LINES + 1, xline=np.where(LINES % 2, 14 - BINS, BINS + 1))
+    job.run(f"ttds3d -Nin | ttds3d -NDxyt -ODtxy --format {format} -Oback")
+    assert job.run("hdrswap -N1back -N2in") == job["in"]
+    job.fail(f"ttds3d -Nin -ODtyx --format {format} | hdrswap -N2in -Oout", 1, "26 traces a record", "have 14")
+
+
+def test_a_cube_numbered_from_zero_as_usp(job):
+    job["in"] = files.segy(CUBE[RAGGED], iline=LINES[RAGGED], xline=BINS[RAGGED])
+    job.run("usp convert in -Oin.usp")
+    assert job.run("hdrswap -Nin.usp -N2in") == job["in"]
+    assert np.array_equal(
+        files.parse(job.run("ttds3d -Nin.usp -ODtxy"), "usp").samples, np.vstack(CUBE * RAGGED[..., None])
+    )
+
+
+def test_dead_traces_with_blank_headers(job):
+    live = RAGGED | (LINES == 0)
+    job["in"] = files.segy(np.vstack(CUBE), iline=(LINES + 1) * live, xline=(BINS + 1) * live, trid=2 - live)
+    for command in ("fkkstrip -Nin --slices -l3 -i0.005", FLOW.format("fkkstrip -l3 -i0.005")):
+        assert (
+            literal.misfit(
+                files.parse(job.run(command), "sgy").samples[live.ravel()], by_slices(FILTERS["-l3 -i0.005"], live)
+            )
+            < 1e-4
+        )
+
+
+def test_a_key_that_cuts_across_the_lines(job):
+    job["in"] = cube_file(fldr=np.arange(26 * 14) // 7)
+    job.fail("ttds3d -Nin -Oout", 1, "not its in-lines", "--key")
+    assert np.array_equal(files.parse(job.run("ttds3d -Nin -ODtxy --key iline"), "usp").samples, np.vstack(CUBE))

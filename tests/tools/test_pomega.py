@@ -64,7 +64,8 @@ def test_only_the_chosen_live_traces_count(job):
     record = wave(200)
     record[5], record[6] = 0, files.noise(512)
     assert image(job, record, f"{SCAN} -ns3 -ne22", dead=np.arange(32) == 6)[50, 3:] == pytest.approx(18, rel=1e-5)
-    assert not image(job, 0 * record, warning="no live traces").any()
+    assert not image(job, 0 * record, warning="fewer than two live").any()
+    assert not image(job, record, dead=np.arange(32) > 0, warning="fewer than two live").any()
 
 
 def test_delays_are_brought_to_one_origin(job):

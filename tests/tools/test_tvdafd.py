@@ -129,12 +129,13 @@ def test_refusals(job, options, phrase):
     job.fail(f"tvdafd {options} -Oout", 2, phrase, input=files.shots(DATA[None]))
 
 
-@pytest.mark.parametrize("kind", ["plain", "band-limited", "noisy"])
+@pytest.mark.parametrize("kind", ["plain", "band-limited", "noisy", "ground roll", "hum"])
 def test_the_estimate_recovers_a_known_exponent(job, kind):
     f, exponents = np.fft.rfftfreq(1000, 0.004), 0.2 + 1.3 * np.arange(1000) / 1000
     spectra = np.fft.rfft(files.noise(100, 1000)) * (
         np.interp(f, [5, 12, 60, 80], [0, 1, 1, 0]) if kind == "band-limited" else f > 2
     )
+    spectra *= 1 + 9 * (kind == "ground roll") * np.exp(-(((f - 12) / 3) ** 2)) + 30 * (kind == "hum") * (f == 50)
     data = np.hstack(
         [
             np.fft.irfft(spectra * (np.maximum(f, 1) / 20) ** -exponents[at + 10])[:, at : at + 20]
@@ -160,3 +161,11 @@ def test_pchip_is_scipys(points):
     assert pchip(knots, values, at) == pytest.approx(
         PchipInterpolator(knots, values)(at.clip(knots[0], knots[-1])), abs=1e-9
     )
+
+
+def test_the_estimate_is_in_true_time(job):
+    job.run(
+        "tvdafd --estimate table -rs2",
+        files.su(files.noise(12, 375), fldr=np.arange(12) // 6, offset=1, delrt=np.repeat([0, 2000], 6)),
+    )
+    assert np.loadtxt(job.folder / "table")[[0, -1], 0].tolist() == [2248, 3248]

@@ -26,7 +26,8 @@ def checked(name: str, value: Any, parse: Parser) -> Any:
         raise ParameterError(f"{name} must be {error}, not {value!r}") from None
 
 
-def pair(name: str, values: Any, parse: Parser) -> tuple[Any, Any]:
+def pair(name: str, values: Any, parse: Parser, default: Any = None) -> tuple[Any, Any]:
+    values = default if values is None else values
     if np.shape(values) != (2,):
         raise ParameterError(f"{name} must be a pair, not {values!r}")
     return checked(name, values[0], parse), checked(name, values[1], parse)

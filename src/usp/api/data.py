@@ -56,7 +56,10 @@ class Record:
         )
         like = replace(like, delay_ms=checked("delay_ms", delay_ms, number()))
         self._record = FreshRecords(like, "segy", (len(values), values.shape[1]), None, warn).record(values, 0, warn)
-        self.set_header("offset", offsets)
+        self.set_header("offset", exact := per_trace("offsets", offsets, len(values)))
+        if (exact % 1).any():  # the offset word holds whole numbers, so coordinates keep the rest
+            for word, stored in words.with_scalar("scalco", gx=exact).items():
+                self.set_header(word, stored)
 
     @classmethod
     def _of(cls, record: core.Record) -> Record:

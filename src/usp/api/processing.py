@@ -51,7 +51,7 @@ def eign(
     shape, alive = (len(data), data.shape[1]), live_traces(live, len(data))
     size = pair("block", block, integer(1))
     blocks = Blocks(
-        size, pair("skip", skip, integer(1)), pair("overlap", overlap or (size[0] // 2, size[1] // 2), integer(0))
+        size, pair("skip", skip, integer(1)), pair("overlap", overlap, integer(0), (size[0] // 2, size[1] // 2))
     )
     if blocks.elements > limits.BLOCK_ELEMENTS or blocks.overlap[0] >= size[0] or blocks.overlap[1] >= size[1]:
         raise ParameterError(
@@ -61,10 +61,12 @@ def eign(
     orders = [checked("vectors", order, known) for order in np.atleast_1d(vectors).tolist()]
     if not orders or len(set(orders)) < len(orders):
         raise ParameterError(f"vectors must be distinct orders, not {vectors!r}")
-    target_vertices = _vertices("target", target or ((1, shape[0]), (1, shape[1])))
+    target_vertices = _vertices("target", ((1, shape[0]), (1, shape[1])) if target is None else target)
     area = Area.of(target_vertices, shape, blocks, "the target region")
     patterns = learn(
-        data, alive, Area.of(_vertices("train", train or target_vertices), shape, blocks, "the training region")
+        data,
+        alive,
+        Area.of(_vertices("train", target_vertices if train is None else train), shape, blocks, "the training region"),
     )
     if patterns is None:
         warn("the training region has no live, non-zero block, so the samples are unchanged")
@@ -116,7 +118,7 @@ def fkkstrip(
         raise DataError(f"the samples have {len(data)} traces, and the filter needs {method.length}")
     if kind == "bessel" and method.operator is not None:
         operators.check_smoother(method.operator, "intercept=", warn, for_a_model=duplicate_edges and not subtract)
-    widths = (pair(name, value or (None, None), integer(0)) for name, value in (("pads", pads), ("tapers", tapers)))
+    widths = (pair(name, value, integer(0), (None, None)) for name, value in (("pads", pads), ("tapers", tapers)))
     edges = edges_for(method.reach, next(widths), next(widths), duplicate=duplicate_edges)
     filters.filter_record(data, live_traces(live, len(data)), method, edges, subtract=subtract)
     return finite_result(data)
@@ -130,10 +132,12 @@ def bdmute(
     mute: str = "on",
     ramp_ms: float = 48,
     delays_ms: ArrayLike = 0,
+    live: ArrayLike | None = None,
 ) -> Floats:
     """The samples zeroed above ("on") or below ("off") a time on each trace. A time of NaN spares the trace."""
     data, interval = traces_copy(samples), _interval(interval_ms)
     times = per_trace("times_ms", times_ms, len(data), allow_nan=True) - per_trace("delays_ms", delays_ms, len(data))
+    times = np.where(live_traces(live, len(data)), times, np.nan)
     above = checked("mute", mute, choice("on", "off")) == "on"
     apply_mute(data, times / interval, checked("ramp_ms", ramp_ms, _NOT_NEGATIVE) / interval, above=above)
     return data
@@ -151,6 +155,7 @@ def tvdafd(
     reference_hz: float | None = None,
     restore_mute: bool = True,
     delay_ms: float = 0,
+    live: ArrayLike | None = None,
 ) -> Floats:
     """The samples with their spectrum multiplied by a power of frequency. `points` are (time in ms, exponent)."""
     data, interval, table = traces_copy(samples), _interval(interval_ms), np.asarray(points, np.float64)
@@ -165,13 +170,16 @@ def tvdafd(
         checked("low_cut_hz", low_cut_hz, _NOT_NEGATIVE),
         checked("high_cut_hz", high_cut_hz, _POSITIVE),
         checked("reference_hz", reference_hz, _POSITIVE),
+        warn,
     )
     windows, delay = (
         Windows(length, length / 2 if overlap is None else overlap),
         checked("delay_ms", delay_ms, number()),
     )
     boost = Boost(table, data.shape[1], interval, windows, band, delay)
-    return finite_result(boost.apply(data, delay, restore_mute=restore_mute))
+    alive = live_traces(live, len(data))
+    data[alive] = boost.apply(data[alive], delay, restore_mute=restore_mute)
+    return finite_result(data)
 
 
 class Dispersion(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import logging
+import os
 import pickle
 import tempfile
 import warnings
@@ -117,6 +118,7 @@ def connect(workers: int | None, address: str | None, threads: int | None, log: 
         stack.enter_context(warnings.catch_warnings(action="ignore"))
         target = address
         if address is None:
+            os.environ["PYTHONWARNINGS"] = "ignore"  # for the processes that we start
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="usp-", ignore_cleanup_errors=True))
             stack.enter_context(
                 dask.config.set({"temporary-directory": folder, "distributed.worker.profile.enabled": False})

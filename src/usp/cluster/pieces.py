@@ -56,10 +56,12 @@ class SharedDataset:
         elif self.stream.key is not None:
             step = self._piece_traces
             ranges = (range(first, min(first + step, total)) for first in range(0, total, step))
-            for starts in self._cluster.map(FindRecords(self.shared), ranges):
-                for following in starts.tolist():
+            current = None
+            for following, value in chain.from_iterable(self._cluster.map(FindRecords(self.shared), ranges)):
+                if current not in (None, value):
                     yield following - start
                     start = following
+                current = value
         self._local.trailer()
         if start < total:
             yield total - start

@@ -15,7 +15,7 @@ from usp.io.layout import Overrides
 from usp.io.output import OutputFile
 from usp.io.writer import Writer
 from usp.run.flow import Destination, bind_leg, open_input
-from usp.run.ledger import Ledger
+from usp.run.ledger import Ledger, commit_all
 from usp.run.leg import split_into_legs
 from usp.run.log import Log
 from usp.run.progress import Progress
@@ -60,9 +60,7 @@ def run_on_cluster(
                 closing(FileDataset(path, given, reading.log.warn, reading.stage.arguments["--key"], name))
             )
         _run_leg(final, path, source, file, Destination.of(last), cluster).finish(trailer)
-        for ledger in ledgers:
-            ledger.commit()
-        file.commit()
+        commit_all(file, ledgers)
 
 
 def _run_leg(

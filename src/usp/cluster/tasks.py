@@ -12,11 +12,9 @@ from functools import cache, lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from usp.arrays import Bytes, Integers
+from usp.arrays import Bytes
 from usp.errors import DataError, UspError
-from usp.io.grouping import Grouper, part_length
+from usp.io.grouping import Grouper, key_runs, part_length
 from usp.io.layout import Layout
 from usp.io.output import write_failure
 from usp.io.reader import TraceReader
@@ -85,9 +83,11 @@ class SharedInput:
 
     def batches(self, reader: TraceReader, piece: Piece, *, whole: bool) -> Iterator[list[Record]]:
         stream, opening = self.stream, None
-        if piece.skipped:
-            block = reader.part(piece.first - piece.skipped).read(part_length(stream))
-            opening = None if block is None else Record(stream, block).headers.copy()
+        before = reader.part(piece.first - piece.skipped, piece.first)
+        for block in _blocks(before, part_length(stream)):
+            opening = Record(stream, block).headers.copy()
+            if stream.live(opening).any():
+                break
         grouper = Grouper(
             stream,
             self.layout.encoding,
@@ -103,14 +103,15 @@ class SharedInput:
 class FindRecords:
     source: SharedInput
 
-    def __call__(self, traces: range) -> Integers:
-        """The traces of the range, other than the file's first, at which the record key changes."""
-        stream, first = self.source.stream, max(traces.start - 1, 0)
-        assert stream.key is not None
-        with self.source.reader() as whole:
-            reader, step = whole.part(first, traces.stop), max(1, MEGABYTE // stream.trace_bytes)
-            keys = [Record(stream, block).word(stream.key) for block in _blocks(reader, step)]
-        return first + 1 + np.flatnonzero(np.diff(np.concatenate(keys)))
+    def __call__(self, traces: range) -> list[tuple[int, int]]:
+        """The first trace and the value of each run of the record key, which may go on from the one before."""
+        stream, first = self.source.stream, traces.start
+        runs = []
+        with self.source.reader() as reader:
+            for block in _blocks(reader.part(first, traces.stop), max(1, MEGABYTE // stream.trace_bytes)):
+                runs += [(first + row, value) for row, value in key_runs(stream, block)]
+                first += len(block)
+        return runs
 
 
 def _blocks(reader: TraceReader, step: int) -> Iterator[Bytes]:

@@ -40,8 +40,10 @@ def converted_stream(stream: Stream, format: Format, warn: Warn) -> Stream:
     if format == "su" and interval_us is not None and abs(segy.short_interval(stream) / interval_us - 1) > 1e-3:
         written = segy.short_interval(stream)
         warn(f"SU holds whole intervals of 1 to 65535 us, so {interval_us:g} is written as {written}")
+    if format == "su":
+        interval_us = segy.short_interval(stream) or None
     if format == stream.format:
-        return stream
+        return replace(stream, interval_us=interval_us)
     if stream.extra_headers:
         warn("only SEG-Y has room for the additional trace headers, so they are dropped")
     unit = length_unit(stream)
@@ -56,7 +58,7 @@ def converted_stream(stream: Stream, format: Format, warn: Warn) -> Stream:
         return replace(result, file_header=line_header.with_history(result, header_text(stream), warn))
     result = replace(result, key=SEGY["fldr"] if stream.format == "usp" else stream.key)
     if format == "su":
-        return replace(result, interval_us=segy.short_interval(stream) or None)
+        return result
     lines = header_text(stream) or ["Converted from Seismic Unix data"]
     result = replace(result, order=">", file_header=segy.new_file_header(result, lines, unit))
     return replace(result, file_header=segy.with_counts(result, stream.traces_per_record))
@@ -71,6 +73,10 @@ def check_joinable(first: Stream, other: Stream, names: tuple[str, str]) -> None
     ]
     if first.format == other.format == "usp":
         differences.append((first.delay_ms, other.delay_ms, "ms of delay"))
+    if {length_unit(first), length_unit(other)} == {"m", "ft"}:
+        raise DataError(
+            f"{names[1]} is in {length_unit(other)}, but {names[0]} in {length_unit(first)}; keep them apart"
+        )
     for ours, theirs, what in differences:
         if not math.isclose(ours, theirs, rel_tol=1e-6):
             raise DataError(f"{names[1]} has {theirs:g} {what}, but {names[0]} has {ours:g}; keep them apart")
@@ -128,7 +134,7 @@ def _copy_headers(record: Record, result: Record, warn: Warn) -> None:
         shared = min(record.headers.shape[1], result.headers.shape[1])
         result.headers[:, :shared] = record.headers[:, :shared]
     else:
-        reversal = words.header_reversal(source.format)
+        reversal = words.header_reversal(source.format, target.format)
         result.headers[:, : len(reversal)] = record.headers[:, reversal]
     scalars = SEGY["sctrh"].view(result.headers, target.order)
     if source.format != target.format and (scaled := np.isin(np.abs(scalars), (10, 100, 1000, 10000))).any():
@@ -194,6 +200,10 @@ def _usp_to_segy(record: Record, result: Record, warn: Warn) -> None:
         values["fldr"] = np.where(unset, np.asarray(values["fldr"])[live.argmax()], values["fldr"])
     if record.number > 1 and not np.any(values["fldr"]):  # or unnumbered records would run together
         values["fldr"] = record.number
+    if live.any() and np.ptp(np.broadcast_to(values["fldr"], len(live))[live]):
+        others = (record.word(USP[mnemonic])[live] for mnemonic in ("DphInd", "LinInd"))
+        if not any(word[0] and not np.ptp(word) for word in others):
+            warn("PrRcNm changes within records, and no other word marks them; `usp convert --renumber` keeps them")
     values |= {"trid": np.where(live, 1, 2), "scalel": 1, "scalco": 1}
 
     seconds = record.word(USP["SGRDat"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain, islice, pairwise
+from itertools import chain
 from typing import Protocol, TypeVar
 
 from usp.arrays import Bytes
@@ -17,9 +17,9 @@ from usp.io.reader import TraceReader, Traces
 from usp.io.replay import Replay
 from usp.io.samples import IBM, ibm_looks_like_ieee, make_usable
 from usp.io.source import ByteSource
-from usp.io.words import Warn, find_word
+from usp.io.words import SEGY, Warn, find_word
 from usp.limits import MEGABYTE
-from usp.record import Encoding, Record, Stream, Word
+from usp.record import Encoding, Record, Stream
 
 T = TypeVar("T")
 
@@ -88,17 +88,7 @@ class Dataset:
             assert first is not None
             is_set = stream.read_word(first[:, stream.header_start :], word._replace(fallback=None)).any()
             word = word._replace(fallback=None) if is_set else word.fallback
-        keeps_length = word is not None and self._records_follow(word)
-        return replace(stream, key=word, traces_per_record=stream.traces_per_record if keeps_length else None)
-
-    def _records_follow(self, key: Word) -> bool:
-        """Whether USP's first records are runs of the key, but for the dead traces that fill them, which have none."""
-        if self.stream.traces_per_record is None:
-            return False
-        grouper, values = Grouper(self.stream, self.encoding, whole=False), []
-        for record in islice(chain.from_iterable(grouper.batches(self._glance())), 3):
-            values.append(set(record.word(key)[record.live].tolist()) if record.last and not record.skipped else set())
-        return all(len(found) == 1 for found in values) and all(one != other for one, other in pairwise(values))
+        return replace(stream, key=word, traces_per_record=None)
 
     def _first_live_header(self) -> bytes:
         """Or the first header, if the data open with megabytes of dead traces."""
@@ -180,11 +170,22 @@ class FileDataset(Dataset):
                 stream, encoding = self.layout.stream, self.layout.encoding
                 traces = TraceReader(source, self.layout, given.salvage, warn)
             super().__init__(stream, traces, source.name, key=key, interval_ms=given.interval_ms, encoding=encoding)
+            if self.stream.interval_us is None and stream.format != "usp":
+                self._find_interval(warn)
             if encoding is not None and encoding.code == IBM and given.sample_format is None:
                 self._check_ibm(warn)
         except BaseException:
             source.close()
             raise
+
+    def _find_interval(self, warn: Warn) -> None:
+        """Where the first trace has none, and nor has a file header, the next few may."""
+        traces, intervals = self._glance(), list[int]()
+        while len(intervals) < 16 and (block := traces.read(1)) is not None:
+            intervals += SEGY["dt"].view(block, self.stream.order).tolist()
+        if len(stated := set(intervals[:16]) - {0}) == 1:
+            self.stream = replace(self.stream, interval_us=stated.pop())
+            warn(f"the first trace of {self.name} gives no interval; the next give {self.stream.interval_ms:g} ms")
 
     def _check_ibm(self, warn: Warn) -> None:
         """Judge the first few thousand non-zero samples, if the first megabytes hold that many."""

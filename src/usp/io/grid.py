@@ -92,6 +92,7 @@ class _Numbers(NamedTuple):
 
 class _Line(NamedTuple):
     traces: int
+    is_live: bool
     labels: list[int]  # the candidates for the line number
     numbers: list[_Numbers | None]  # those for the number along the line; None if no trace has one
     offsets_vary: bool
@@ -120,6 +121,7 @@ def _lines(source: Survey, labels: list[Word], along: list[Word]) -> Iterator[_L
             parts, live = [], flags != 0
             yield _Line(
                 len(live),
+                bool(live.any()),
                 [int(label[live.argmax()]) for label in values[: len(labels)]],
                 [_summary(numbers, np.flatnonzero(live | (numbers != 0))) for numbers in values[len(labels) :]],
                 bool(np.diff(offsets[live]).any()),
@@ -159,6 +161,8 @@ def survey_grid(source: Survey, crossline: str | None, *, enough: tuple[int, int
             f"the records of {source.name} have {min(lengths)} to {max(lengths)} traces, and no cross-line numbers "
             "to place them by; name that word with --xline, and the line's with --key"
         )
+    if chosen == 0 and crossline is None and source.stream.key in (SEGY["fldr"], SEGY["ep"]):
+        _check_key_follows_lines(lines, source)
     crosslines, width, in_order = None, lengths[0], True
     if chosen is not None:
         crosslines, in_order = _crossline_axis(lines, chosen, along_words[chosen], equal)
@@ -188,6 +192,16 @@ def _choose_crossline(lines: list[_Line], candidates: list[Word], equal: bool) -
     return None
 
 
+def _check_key_follows_lines(lines: list[_Line], source: Survey) -> None:
+    """A cube's field record numbers may be left-overs that cut across its in-lines, the last candidate of each line."""
+    inlines = [numbers for line in lines if (numbers := line.numbers[-1]) is not None]
+    if len({numbers.low for numbers in inlines}) > 1 and any(one.high == other.low for one, other in pairwise(inlines)):
+        raise DataError(
+            f"the records of {source.name} are not its in-lines (byte 189); name the line's word with --key, or "
+            "confirm these records as lines with --xline 193"
+        )
+
+
 def _crossline_axis(lines: list[_Line], index: int, word: Word, equal: bool) -> tuple[Axis, bool]:
     """The axis along the lines, and whether every trace already stands in its column."""
     found = {number: numbers for number, line in enumerate(lines, 1) if (numbers := line.numbers[index]) is not None}
@@ -212,7 +226,8 @@ def _line_axis(lines: list[_Line], candidates: list[Word], source: Survey, *, nu
         wrong = next((at for at, step in enumerate(steps) if step * steps[0] <= 0), None)
         if source.stream.key is None:  # USP records are lines as they stand, and their numbers may be mere labels
             is_label = word.name == "RecNum" and (wrong is not None or not numbered_along)
-            if is_label or not all(labels) or not all(steps):
+            has_blanks = any(not (line.is_live or line.labels[index]) for line in lines)
+            if is_label or has_blanks or not all(steps):
                 continue
         if wrong is not None:
             raise lines_out_of_order(word, labels[wrong : wrong + 2], wrong + 2)

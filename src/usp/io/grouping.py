@@ -22,6 +22,19 @@ def part_length(stream: Stream) -> int:
     return max(1, _PART_BYTES // (260 + 4 * stream.samples))
 
 
+def key_runs(stream: Stream, block: Bytes) -> list[tuple[int, int]]:
+    """The first row and the value of each run of the record key.
+
+    A dead trace whose key is 0 has had its header blanked, and belongs to whatever record it stands in.
+    """
+    assert stream.key is not None
+    headers = block[:, stream.header_start :]
+    values = stream.read_word(headers, stream.key)
+    rows = np.flatnonzero((values != 0) | stream.live(headers))
+    changes = [*rows[:1].tolist(), *rows[1:][values[rows[1:]] != values[rows[:-1]]].tolist()]
+    return [(row, int(values[row])) for row in changes]
+
+
 class Grouper:
     """Yields lists of records as they are completed. Unless `whole`, a long record comes in parts.
 
@@ -70,11 +83,10 @@ class Grouper:
         stream = self._stream
         if stream.traces_per_record is not None or stream.key is None:
             return []
-        values = stream.read_word(block[:, stream.header_start :], stream.key)
-        starts: list[int] = (np.flatnonzero(values[1:] != values[:-1]) + 1).tolist()
-        if self._key_value not in (None, values[0]):
-            starts.insert(0, 0)
-        self._key_value = int(values[-1])
+        starts = []
+        for row, value in key_runs(stream, block):
+            starts += [row] if self._key_value not in (None, value) else []
+            self._key_value = value
         return starts
 
     def _cut(self, block: Bytes) -> Iterator[Record]:
@@ -108,7 +120,7 @@ class Grouper:
         if last:
             self._number, self._skipped, self._opening = self._number + 1, 0, None
         else:
-            self._opening = record.headers.copy() if self._opening is None else self._opening
+            self._opening = record.opening_headers.copy()
             self._skipped += len(block)
         return record
 

@@ -37,7 +37,9 @@ def _growing_looks(stream: Stream, traces: Traces) -> Iterator[tuple[Bytes, bool
 def choose_key(stream: Stream, traces: Traces) -> Word | None:
     """The candidate with the shortest median run of two traces or more; None if the data are one record."""
     key = None
-    for headers, complete in _growing_looks(stream, traces):
+    for seen, complete in _growing_looks(stream, traces):
+        live = stream.live(seen)
+        headers = seen[live] if live.any() else seen  # dead traces often have blank headers
         values = {word: stream.read_word(headers, word) for word in _CANDIDATES}
         runs = {word: _run_lengths(values[word]) for word in _CANDIDATES}
         medians = {word: _median(runs[word]) for word in _CANDIDATES}

@@ -16,7 +16,7 @@ from usp.errors import DataError, ParameterError
 from usp.io import segy
 from usp.io.layout import Overrides, check_samples
 from usp.io.source import ByteSource
-from usp.io.words import SEGY, Warn, store
+from usp.io.words import SEGY, Warn, store, with_scalar
 from usp.record import Record, Stream
 
 _UNITS = {
@@ -58,9 +58,9 @@ def read_seg2(source: ByteSource, given: Overrides, warn: Warn) -> Record:
         "counit": 1,
         "offset": np.copysign(np.hypot(east, north), np.where(np.abs(east) >= np.abs(north), east, north)),
     }
-    words |= _with_scalar("scalco", sx=sources[:, 0], sy=sources[:, 1], gx=receivers[:, 0], gy=receivers[:, 1])
-    words |= _with_scalar("scalel", selev=sources[:, 2], gelev=receivers[:, 2])
-    words |= _with_scalar("sctrh", delrt=1000 * _numbers(strings, "DELAY", name)[:, 0])
+    words |= with_scalar("scalco", sx=sources[:, 0], sy=sources[:, 1], gx=receivers[:, 0], gy=receivers[:, 1])
+    words |= with_scalar("scalel", selev=sources[:, 2], gelev=receivers[:, 2])
+    words |= with_scalar("sctrh", delrt=1000 * _numbers(strings, "DELAY", name)[:, 0])
     for word, values in words.items():
         store(record, SEGY[word], values, warn)
     if np.ptp(_numbers(strings, "DESCALING_FACTOR", name)[:, 0]):
@@ -117,13 +117,3 @@ def _numbers(strings: list[Any], key: str, name: str, *, lenient: bool = False) 
             elif column == 0 and not lenient:
                 raise DataError(f"trace {index + 1} of {name} has {token} for {key}; correct it to a number")
     return values
-
-
-def _with_scalar(scalar: str, **values: Floats) -> dict[str, Any]:
-    """The words under the coarsest SEG-Y scalar that keeps them exact, or else the finest that fits."""
-    numbers = np.concatenate(list(values.values()))
-    largest = np.iinfo(SEGY[next(iter(values))].kind).max
-    factors = [factor for factor in (1, 10, 100, 1000, 10000) if np.abs(numbers).max() * factor <= largest] or [1]
-    exact = (factor for factor in factors if np.allclose(numbers * factor, np.rint(numbers * factor), 0, 1e-6))
-    factor = next(exact, factors[-1])
-    return {word: value * factor for word, value in values.items()} | {scalar: -factor if factor > 1 else 1}

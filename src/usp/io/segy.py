@@ -145,7 +145,16 @@ def _text_end(source: ByteSource, header: Fields) -> int:
             in_stanza = False
             if stated == -1:
                 break
+    while end < limits.FILE_HEADER_BYTES and _is_surely_text(source, end):  # more than were counted
+        end += text.BLOCK
     return end
+
+
+def _is_surely_text(source: ByteSource, offset: int) -> bool:
+    if b"\0" in source.peek(offset, 240):
+        return False
+    block = source.peek(offset, text.BLOCK)
+    return len(block) == text.BLOCK and text.is_text(block)
 
 
 def _guesses(source: ByteSource, header: Fields, given: Overrides) -> Iterator[_Guess]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -149,6 +150,16 @@ def store(record: Record, word: Word, values: Integers | Floats | int, warn: War
     word.view(record.headers, record.stream.order)[:] = fitted
 
 
+def with_scalar(scalar: str, **values: Floats) -> dict[str, Any]:
+    """The words under the coarsest SEG-Y scalar that keeps them exact, or else the finest that fits."""
+    numbers = np.concatenate(list(values.values()))
+    largest = np.iinfo(SEGY[next(iter(values))].kind).max
+    factors = [factor for factor in (1, 10, 100, 1000, 10000) if np.abs(numbers).max() * factor <= largest] or [1]
+    exact = (factor for factor in factors if np.allclose(numbers * factor, np.rint(numbers * factor), 0, 1e-6))
+    factor = next(exact, factors[-1])
+    return {word: value * factor for word, value in values.items()} | {scalar: -factor if factor > 1 else 1}
+
+
 def number_record(record: Record, number: int, warn: Warn) -> None:
     """Give a record a number that keeps it apart from its neighbours in any format."""
     for mnemonic in ("RecNum", "PrRcNm"):
@@ -163,7 +174,7 @@ def number_traces(record: Record, warn: Warn) -> None:
 
 def record_label(record: Record, word: Word) -> int:
     """A word of the record's first live trace."""
-    headers = record.headers if record.opening is None else record.opening
+    headers = record.opening_headers
     return int(record.stream.read_word(headers, word)[record.stream.live(headers).argmax()])
 
 
@@ -196,14 +207,15 @@ def source_distances(record: Record, traces: Mask) -> tuple[str, Floats]:
 def has_another_interval(record: Record) -> bool:
     """Whether a trace states an interval other than the first trace's, as when two data sets were run together."""
     stream = record.stream
-    if stream.format == "usp" or stream.restamp or not (first := stream.first_value(SEGY["dt"])):
+    if stream.format == "usp" or stream.restamp or not any(stream.first_header):
         return False
-    return not {0, first, stream.interval_us}.issuperset(SEGY["dt"].view(record.headers, stream.order).tolist())
+    expected = {0, stream.first_value(SEGY["dt"]), stream.interval_us}
+    return not expected.issuperset(SEGY["dt"].view(record.headers, stream.order).tolist())
 
 
-def has_bin_numbers(stream: Stream) -> bool:
-    """Whether the first live trace has an in-line, cross-line or CDP number. What `ttds3d` writes has none."""
-    return any(stream.first_value(named(stream, mnemonic)) for mnemonic in ("LinInd", "DphInd"))
+def has_bin_numbers(record: Record) -> bool:
+    """Whether any trace has an in-line, cross-line or CDP number. What `ttds3d` writes has none."""
+    return any(record.word(named(record.stream, mnemonic)).any() for mnemonic in ("LinInd", "DphInd"))
 
 
 def byte_reversal(size: int, fields: Iterable[tuple[int, int]]) -> Integers:
@@ -215,12 +227,14 @@ def byte_reversal(size: int, fields: Iterable[tuple[int, int]]) -> Integers:
 
 
 @cache
-def header_reversal(format: Format) -> Integers:
-    """The permutation that changes the byte order of a trace header.
-
-    Past byte 218 SEG-Y and SU disagree on the widths. SU's, two bytes each, serve both, so a round trip is exact.
-    """
-    table, size = (USP, 256) if format == "usp" else (SEGY, 240)
-    nameless = range(90, 100, 2) if format == "usp" else range(218, 240, 2)
-    fields = [(word.offset, int(word.kind[1])) for word in table.values()]
-    return byte_reversal(size, fields + [(offset, 2) for offset in nameless])
+def header_reversal(source: Format, target: Format) -> Integers:
+    """The permutation that changes the byte order of a trace header. SU's own widths hold only from SU to SU."""
+    table, size = (USP, 256) if source == "usp" else (SEGY, 240)
+    widths = {word.offset: int(word.kind[1]) for word in table.values()}
+    if source == "usp":
+        widths |= dict.fromkeys(range(90, 100, 2), 2)
+    elif source == target == "su":
+        widths |= {200: 4, 202: 0} | dict.fromkeys(range(218, 240, 2), 2)  # unscale, and the unassigned shorts
+    else:
+        widths |= {218: 4, 222: 2, 224: 4, 228: 2, 230: 2, 232: 4, 236: 4}
+    return byte_reversal(size, widths.items())

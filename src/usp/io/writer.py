@@ -49,7 +49,7 @@ class Encoder:
         stream, order = self.stream, self.order
         headers, samples = record.headers, record.samples
         if order != stream.order:
-            headers[:] = headers[:, words.header_reversal(stream.format)]
+            headers[:] = headers[:, words.header_reversal(stream.format, stream.format)]
         if stream.format == "usp":
             record.block[:, :4].view(order + "i4")[:] = stream.trace_bytes - 4
         elif stream.restamp:

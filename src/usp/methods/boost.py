@@ -9,7 +9,7 @@ however many windows there are.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -34,9 +34,13 @@ class Band(NamedTuple):
     reference: float
 
     @classmethod
-    def of(cls, interval_ms: float, low: float, high: float | None, reference: float | None) -> Band:
+    def of(
+        cls, interval_ms: float, low: float, high: float | None, reference: float | None, warn: Callable[[str], None]
+    ) -> Band:
         """With defaults filled in, and the high cut at most Nyquist."""
         nyquist = 500 / interval_ms
+        if high is not None and high > nyquist:
+            warn(f"the high cut, {high:g} Hz, is above the Nyquist frequency, and is lowered to {nyquist:g}")
         high = 0.75 * nyquist if high is None else min(high, nyquist)
         if low >= high:
             raise ParameterError(f"the low cut, {low:g} Hz, must be below the high cut, {high:g} Hz; lower it")

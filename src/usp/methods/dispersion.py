@@ -26,6 +26,10 @@ class Scan(NamedTuple):
     def of(
         cls, samples: int, interval_ms: float, band_hz: tuple[float, float], velocities: tuple[float, float], rays: int
     ) -> Scan:
+        if velocities[0] == velocities[1] and rays > 1:
+            raise ParameterError(
+                f"the first and last velocity are both {velocities[0]:g}; give the two ends of a range"
+            )
         size = 1 << (samples - 1).bit_length()
         spacing = 1000 / (size * interval_ms)
         first, last = math.ceil(band_hz[0] / spacing - 1e-9), min(math.floor(band_hz[1] / spacing + 1e-9), size // 2)

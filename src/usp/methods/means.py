@@ -10,7 +10,7 @@ from usp.methods.window_sums import window_sums
 
 
 class Mean(Filter):
-    """Arithmetic, geometric, contra-harmonic or harmonic. All but the arithmetic lift the data to positive values first."""
+    """Arithmetic, geometric, contra-harmonic or harmonic. The last three need positive values."""
 
     def __init__(self, length: int, kind: str, exponent: float) -> None:
         super().__init__(length)

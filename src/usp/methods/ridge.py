@@ -12,7 +12,7 @@ from usp.methods.dispersion import Scan
 
 # What the path pays, in coherence^2 times e-folds of frequency, for each e-fold of velocity that it climbs or drops.
 # Curves mostly drop with frequency, and the branches that tempt a path are the faster ones.
-_CLIMB_COST, _DROP_COST = 1.0, 0.5
+_CLIMB_COST, _DROP_COST = 1.0, 0.15
 _NOISE_POWER = 3.0  # F^2 / N, which random phases exceed once in twenty
 _CONVINCING_POWER = 60.0  # and its sum along a stretch of ridge that they practically never reach
 _NEIGHBOURHOOD = 0.1  # of the frequency

@@ -5,15 +5,21 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from usp import limits
 from usp.arrays import Floats
 from usp.methods.boost import Band, Windows
 
 _FIRST_BIN = 3  # below it, the taper's main lobe smears a steep spectrum
+_LINE_BINS = 4  # the width of a spectral line, such as mains hum or a notch against it
+_LINE_HEIGHT = 0.3
+_PEAK_OCTAVES = 1.5
 _FEWEST_BINS = 4
 _THIRD_OCTAVE = math.log(2) / 3
+_NARROWEST_BAND = 2.25 * math.log(2)  # a fall that leaves less is the flank of a peak, not a high cut
 _CUT_SLOPE = 5.0  # 30 dB an octave
+_FLOOR_SLOPE = -0.6
 _CLEARANCE = 0.75  # the ratio of frequencies that the fit keeps from a cut
 
 
@@ -51,7 +57,12 @@ def flattening_points(
     if len(frequencies) < _FEWEST_BINS or not len(filled):
         return []
     levels = np.log(np.maximum(spectra[filled, _FIRST_BIN:], 1e-12 * spectra.max()))
-    low_cut, high_cut = _own_cuts(frequencies, levels.mean(axis=0))
+    padded = np.pad(levels, ((0, 0), (_LINE_BINS, _LINE_BINS)), "edge")
+    smooth = np.median(sliding_window_view(padded, 2 * _LINE_BINS + 1, axis=1), axis=2)
+    levels = np.where(np.abs(levels - smooth) > _LINE_HEIGHT, smooth, levels)
+    broad = _without_peaks(frequencies, levels)
+    levels = np.minimum(levels, broad + math.log(2))
+    low_cut, high_cut = _own_cuts(frequencies, broad.mean(axis=0))
     low, high = max(band.low, low_cut, _CLEARANCE * frequencies[0]) / _CLEARANCE, _CLEARANCE * min(band.high, high_cut)
 
     points = []
@@ -66,15 +77,26 @@ def flattening_points(
     return points
 
 
+def _without_peaks(frequencies: Floats, levels: Floats) -> Floats:
+    """Log spectra less their narrow peaks, such as ground roll makes. Slopes and cuts stay as they are."""
+    firsts, stops = (np.searchsorted(frequencies, frequencies * 2 ** (side * _PEAK_OCTAVES / 2)) for side in (-1, 1))
+    for extreme in (np.min, np.max):
+        levels = np.column_stack(
+            [extreme(levels[:, first:stop], axis=1) for first, stop in zip(firsts, stops, strict=True)]
+        )
+    return levels
+
+
 def _own_cuts(frequencies: Floats, level: Floats) -> tuple[float, float]:
     """Where, on either side of its peak, a log spectrum first falls for good as steeply as only a filter makes it."""
     places = np.log(frequencies)
     peak = places[level.argmax()]
+    searched = {-1: places <= peak, 1: places >= max(peak, places[0] + _NARROWEST_BAND)}
     cuts = []
     for side in (-1, 1):
         envelope = np.maximum.accumulate(level[::-side])[::-side]  # the highest level from here outward
         fall = envelope - np.interp(places + side * _THIRD_OCTAVE, places, envelope)
-        steep = np.flatnonzero((fall > _CUT_SLOPE * _THIRD_OCTAVE) & (side * (places - peak) >= 0))[::side]
+        steep = np.flatnonzero((fall > _CUT_SLOPE * _THIRD_OCTAVE) & searched[side])[::side]
         if len(steep):  # the cut is halfway down that first fall
             beyond = frequencies[envelope < envelope[steep[0]] - fall[steep[0]] / 2]
             cuts.append(float(beyond[::side][0]))
@@ -84,6 +106,8 @@ def _own_cuts(frequencies: Floats, level: Floats) -> tuple[float, float]:
 
 
 def _noise_onset(frequencies: Floats, level: Floats) -> float:
-    """The last frequency that stands three times above the level at which the spectrum ends; 0 if none does."""
-    above = frequencies[level > np.median(level[-max(len(level) // 8, 3) :]) + math.log(3)]
-    return float(above[-1]) if len(above) else 0.0
+    """The last frequency that stands three times above the flat floor on which the spectrum ends; else 0."""
+    last = frequencies >= min(frequencies[-1] / 1.5, frequencies[-3])
+    is_flat = np.polyfit(np.log(frequencies[last]), level[last], 1)[0] > _FLOOR_SLOPE
+    above = frequencies[level > np.median(level[last]) + math.log(3)]
+    return float(above[-1]) if is_flat and len(above) else 0.0

@@ -14,6 +14,7 @@ WIDTH = 5
 _NAME = re.compile(r"[1-6]EIGN", re.IGNORECASE)
 _MISSPELT = re.compile(r"\s*\w?\s?EI?GE?N\s+[0-9]+(\s+[0-9]+|\s*$)", re.IGNORECASE)
 _LABEL = re.compile(r"[^\W\d]{2,}|[-.+*=|_]{3,}|1234567890")
+_FLAGS = {"1EIGN": (60, "T"), "2EIGN": (25, "F")}  # the column of each, and the letter that is not its default
 _SEQUENCE_COLUMN = 72  # from here on, punched cards carried their place in the deck
 _RULER = "".join(f"----+----{digit}" for digit in range(1, 8))
 
@@ -55,19 +56,25 @@ def find_cards(lines: Sequence[Line]) -> Iterator[Card]:
         if len(starts) > 1 and _NAME.search(line.comment):
             raise line.error("the cards run together on one line, so a # comment hides those after it; remove it")
         for start, stop in zip(starts, [*starts[1:], None], strict=False):
-            text = line.text[start:stop]
-            yield Card(line, (_without_label(text) if len(starts) > 1 else text).rstrip("\\ \t"))
+            card = Card(line, line.text[start:stop])
+            yield Card(line, (_without_label(card) if len(starts) > 1 else card.text).rstrip("\\ \t"))
 
 
-def _without_label(text: str) -> str:
+def _without_label(card: Card) -> str:
     """Where lines run together, a label or a ruler ends up on the card before it."""
-    label = _LABEL.search(text, WIDTH)
+    label = _LABEL.search(card.text, WIDTH)
     if label is None:
+        return card.text
+    text, rest = card.text[: label.start()], card.text[label.start() :]
+    column, other_flag = _FLAGS.get(card.name, (0, ""))
+    is_aligned = all(word.end() % WIDTH == 0 for word in re.finditer(r"\S+", text))
+    could_be_flag = text[-1].isspace() and not re.search("[TFtf]", text) and (not is_aligned or len(text) + 1 == column)
+    if could_be_flag and rest[0].upper() == other_flag:
+        if re.match(r".([A-Z][a-z]|\W)", rest):
+            return text + rest[0]
+    elif not (rest[0].isalpha() and re.search(r"[0-9] $", text)):  # as in "3 shots"
         return text
-    ends_a_flag = (
-        text[label.start()] in "TFtf" and label.start() % WIDTH == WIDTH - 1 and text[label.start() - 1] == " "
-    )
-    return text[: label.start() + ends_a_flag]
+    raise card.error("the lines run together, and where this card ends and a label starts is unclear; remove the label")
 
 
 def read_card(
@@ -93,9 +100,9 @@ def read_card(
         except ValueError as error:
             misfits.append(error.args)
     if len(readings) > 1:
-        raise card.error("its numbers are off their columns and can be read in two ways; right-align each in five")
+        raise card.error("its numbers can be read in two ways; right-align each in its own five columns")
     if not readings:
-        raise card.error(*misfits[0])
+        raise card.error(*misfits[0] if misfits else ["its numbers are off their columns; right-align each in five"])
     return readings.popitem()[1]
 
 
@@ -104,11 +111,21 @@ def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
     words = list(re.compile(r"[^\s,]+").finditer(text, WIDTH))
     is_plain = not re.search(r"[\t,]", text)
     by_columns = [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)]
-    aligned = is_plain and all(word.end() % WIDTH == 0 for word in words)
-    if aligned and (fields[0] is not UNUSED or not any(by_columns[:1]) or len(words) == len(fields)):
+    if is_plain and all(word.end() % WIDTH == 0 for word in words):
         yield by_columns
+        # Numbers on their columns may still be meant in order, if they leave out only a field that is not used.
+        fills_unused = any(
+            field is UNUSED and cell not in ("", "0") for field, cell in zip(fields, by_columns, strict=False)
+        )
+        has_early_flag = any(
+            cell.upper() in ("T", "F") and not field.flag for field, cell in zip(fields, by_columns, strict=False)
+        )
+        if all(by_columns) and (has_early_flag or (fills_unused and fields[0] is UNUSED)):
+            yield from _in_order(by_columns, fields)
         return
-    yield from _in_order([word[0] for word in words], fields)
+    # Wide gaps stand for blank fields, which reading word after word would close up.
+    if not is_plain or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
+        yield from _in_order([word[0] for word in words], fields)
     if is_plain:
         ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
         ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]

@@ -13,8 +13,9 @@ from usp.params.text import Line
 
 _FIRST_LINE = re.compile(r"\W*(units|no_seg)", re.IGNORECASE)
 _SEGMENT = re.compile(r"\W*segment\s*=", re.IGNORECASE)
-_COUNT = re.compile(r"\bpicks\s*=\s*([0-9]{1,9})\W*$", re.IGNORECASE)
+_COUNT = re.compile(r"\bpicks\s*=\s*([0-9]{1,9})(?!.*picks\s*=)", re.IGNORECASE)
 _COLUMNS = "a record value, a trace (or offset) and a time"
+_PLACES = {"time": -1, "record": 0, "shot": 0, "trace": -2, "offset": -2}  # in a heading
 
 Curve = tuple[tuple[float, float], ...]  # (place, time), in order of place
 
@@ -41,7 +42,7 @@ def parse_segments(lines: Sequence[Line], source: str, *, near: bool) -> Segment
         widths, columns = ([2, 3], f"{_COLUMNS}, or a record value and a time") if near else ([3], _COLUMNS)
         picks = [
             Pick(row.values[0], row.values[1] if len(row.values) == 3 else None, row.values[-1], row.line)
-            for row in read_rows(lines, widths, columns, {"time": -1, "record": 0, "shot": 0, "offset": 1})
+            for row in read_rows(lines, widths, columns, _PLACES)
         ]
         segments = [list(group) for _, group in groupby(picks, lambda pick: pick.record)]
     if not any(segments):

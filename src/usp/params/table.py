@@ -49,7 +49,7 @@ def _is_heading(found: list[str], widths: Sequence[int]) -> bool:
     if numbers == 0:
         return not re.match(r"[+-]?[.,]?[0-9]", found[0]) or any(re.search(r"[^\W\d]{3}", cell) for cell in found)
     is_word = re.fullmatch(r"[^\W\d]{2,}\W*", found[0]) and found[0].lower() not in ("nan", "inf", "na")
-    return bool(is_word) or (len(found) > max(widths) and numbers < len(found) / 2 and not _is_number(found[1]))
+    return bool(is_word) or (len(found) > max(widths) and numbers < min(widths) and found[1].isalpha())
 
 
 def read_rows(
@@ -61,8 +61,9 @@ def read_rows(
     """
     table = [(line, found) for line in lines if (found := cells(line))]
     start = next((index for index, (_, found) in enumerate(table) if not _is_heading(found, widths)), len(table))
-    if 0 < start < len(table) and len(table[start - 1][1]) == len(table[start][1]):
-        _check_heading(*table[start - 1], columns, places or {})
+    for line, names in table[:start]:
+        if start < len(table) and len(names) == len(table[start][1]):
+            _check_heading(line, names, columns, places or {})
     table = table[start:]
     decimals = {mark for _, found in table for cell in found for mark in ",." if _is_decimal(cell, mark)}
     rows = []

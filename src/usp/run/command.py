@@ -107,9 +107,13 @@ class _Stopped(BaseException):
     """A signal to stop. As an exception, it lets every output be discarded on the way out."""
 
 
+def ignore_stop_signals() -> None:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
 def _stop(number: int, _frame: object) -> None:
-    for other in _STOP_SIGNALS:
-        signal.signal(other, signal.SIG_IGN)
+    ignore_stop_signals()  # a second one must not cut the cleaning up short
     raise _Stopped(number)
 
 

@@ -11,7 +11,7 @@ from usp.io.layout import Overrides
 from usp.io.output import OutputFile
 from usp.io.writer import Encoder, Writer, output_format
 from usp.record import Format, Record
-from usp.run.ledger import Ledger, refuse_clashes
+from usp.run.ledger import Ledger, commit_all, refuse_clashes
 from usp.run.leg import Leg, Outcome, split_into_legs
 from usp.run.log import Log
 from usp.run.options import Arguments
@@ -79,9 +79,7 @@ def run_flow(
             writer.finish(source.trailer)
         except BrokenPipeError:
             pass  # the next tool has all that it wants; the side files cover at least that
-        for ledger in ledgers:
-            ledger.commit()
-        file.commit()
+        commit_all(file, ledgers)
 
 
 def bind_leg(ledgers: Sequence[Ledger], source: Survey, destination: Destination) -> Leg:

@@ -9,6 +9,7 @@ from typing import Any
 
 from usp.errors import ParameterError
 from usp.io.output import OutputFile
+from usp.run.command import ignore_stop_signals
 from usp.run.log import Log, one_line
 from usp.run.stage import Notes, Stage
 
@@ -53,6 +54,14 @@ class Ledger:
         for file in self._files.values():
             if file.written:
                 file.commit()
+
+
+def commit_all(output: OutputFile, ledgers: Sequence[Ledger] = ()) -> None:
+    """Give a command's files their names. From here on it finishes, so that it never fails having changed them."""
+    ignore_stop_signals()
+    for ledger in ledgers:
+        ledger.commit()
+    output.commit()
 
 
 def refuse_clashes(stages: Sequence[Stage], source: str | None, output: str | None) -> None:

@@ -32,7 +32,7 @@ def split_into_legs(ledgers: Sequence[Ledger]) -> list[list[Ledger]]:
     legs = [[ledgers[0]]]
     for ledger in ledgers[1:]:
         before, stage = legs[-1][-1].stage, ledger.stage
-        reshapes = not before.keeps_all or before.arguments["--format"] or before.arguments["--traces"]
+        reshapes = not before.keeps_all or any(before.arguments[key] for key in ("--format", "--traces", "--interval"))
         regroups = stage.arguments["--key"] != before.arguments["--key"] or stage.arguments["--interval"]
         if reshapes or regroups or stage.looks_first:
             legs.append([])

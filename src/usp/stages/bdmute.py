@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from usp.arrays import Floats
-from usp.errors import ParameterError
+from usp.errors import DataError, ParameterError
 from usp.io import words
 from usp.io.dataset import Survey
 from usp.io.words import Warn
@@ -62,6 +62,7 @@ class Bdmute(Stage):
         super().bind(source, notes)
         stream, arguments = source.stream, self.arguments
         self._offset = words.named(stream, "DstSgn")
+        self._is_one_record = not (stream.key or stream.traces_per_record or arguments["--key"])
         self._word: Word | None = words.find_word(arguments["-hw"], stream)
         if "-hw" not in arguments.given and stream.first_value(self._word) == 0:
             notes.warn(f"{self._word.name} is 0 on the first record, so records go by position; -hw names another word")
@@ -95,6 +96,10 @@ class Bdmute(Stage):
         )
         notes.add("in the picked range", int(is_inside))
         times = self._pick_times(record, value) if is_muted else np.full(len(record), np.nan)
+        notes.add("muted", int(is_muted))
+        if self._word is not None and self._is_one_record and np.ptp(record.word(self._word)):
+            name = self._word.name
+            notes.warn(f"the data are one record, with the mute of its first {name}; for a mute each, add --key {name}")
         before = record.copy() if self.plots(record) else None
         interval = self.input.interval_ms
         apply_mute(
@@ -119,9 +124,14 @@ class Bdmute(Stage):
         times = self._picked.times(value, self._places(record)) * self._to_ms
         if self._near:
             times += 1000 * distances / self.arguments["-v"]
-        opening = distances if record.opening is None else self.input.read_word(record.opening, self._offset)
-        if "-md" in self.arguments.given or opening.any():  # else a stack, where -md's default would spare all
+        # A record with no offsets is a stack, all of which -md's default would spare.
+        if "-md" in self.arguments.given or self.input.read_word(record.opening_headers, self._offset).any():
             times[distances <= self.arguments["-md"]] = np.nan
+        elif distances.any():
+            raise DataError(
+                f"record {record.number} has no offsets on its first {record.skipped} traces, which were muted as a "
+                "stack, but has some later; say with -md0 or -md-1 whether zero offsets are spared"
+            )
         times[~record.live] = np.nan
         return times
 
@@ -150,9 +160,11 @@ class Bdmute(Stage):
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:
         if totals.get("traces") == 0:
             raise ParameterError(f"-ns asks for trace {self.keep_traces.first}, but no record is that long; lower it")
+        picked = f"{self._picked.values[0]:g} to {self._picked.values[-1]:g}"
         if totals.get("in the picked range") == 0:
-            values = self._picked.values
+            notes.warn(f"no record's {self._name()} came within the picked range, {picked}; check -hw")
+        elif totals.get("muted") == 0:
             notes.warn(
-                f"no record's {self._name()} came within the picked range, {values[0]:g} to {values[-1]:g}; check -hw"
+                f"no record's {self._name()} is one of those picked, so with -nointerp none was muted; check -hw"
             )
         return []

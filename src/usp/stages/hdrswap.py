@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import islice
 
 import numpy as np
 
@@ -77,17 +79,24 @@ class Hdrswap(Stage):
             raise self._mismatch(f"{theirs.samples} samples a trace", f"{source.stream.samples}")
         self._grid = grid = self._grid_of(source)
         self._filled_to = theirs.traces_per_record if source.stream.traces_per_record is None else None
-        width = grid.shape[1] if grid else source.stream.traces_per_record
-        if None not in (width, theirs.traces_per_record) and width != theirs.traces_per_record:
-            raise self._mismatch(f"{theirs.traces_per_record} traces a record", f"{width}")
+        width, their_width = grid.shape[1] if grid else source.stream.traces_per_record, self._record_length()
+        if None not in (width, their_width) and width != their_width:
+            raise self._mismatch(f"{their_width} traces a record", f"{width}")
         self.tracewise = grid is None or grid.is_regular
         notes.say(f"samples: {self._samples.name}, {theirs.describe()}")
         notes.say(f"taken from a grid of {grid.describe()}" if grid else "taken trace by trace")
 
+    def _record_length(self) -> int | None:
+        """Of the samples' first record, unless they are not divided into records, or are matched trace by trace."""
+        theirs = self._samples
+        if theirs.stream.traces_per_record is not None or self._grid is None:
+            return theirs.stream.traces_per_record
+        parts = list(islice(theirs.scan(lambda part: (part.number, len(part))), 2))
+        return parts[0][1] if parts[-1][0] == 2 else None
+
     def _grid_of(self, source: Survey) -> Grid | None:
         theirs = self._samples
-        has_same_traces = theirs.stream.format != "usp" and theirs.total_traces == source.total_traces is not None
-        if words.has_bin_numbers(theirs.stream) or has_same_traces:
+        if any(islice(theirs.scan(words.has_bin_numbers), 2)):
             return None
         try:
             grid = survey_grid(source, self.arguments["--xline"])
@@ -95,8 +104,13 @@ class Hdrswap(Stage):
             if self.arguments["--xline"]:
                 raise
             return None
-        has_same_records = theirs.stream.record_count == len(grid.lengths) != grid.shape[0]
-        return None if has_same_records and grid.crosslines is None else grid
+        if theirs.stream.format == "usp":
+            is_not_gridded = (
+                grid.crosslines is None and theirs.stream.record_count == len(grid.lengths) != grid.shape[0]
+            )
+        else:
+            is_not_gridded = theirs.total_traces == sum(grid.lengths) != math.prod(grid.shape)
+        return None if is_not_gridded else grid
 
     def arrange(self, batches: Iterator[list[Record]], wanted: Span) -> Iterator[list[Record]]:
         supply, needed = _Supply(self._samples), 0

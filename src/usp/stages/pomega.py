@@ -34,8 +34,6 @@ class Pomega(Stage):
         self.report_on_stdout = arguments["-O"] not in (None, "/dev/stdout")
         if arguments["-fmin"] > arguments["-fmax"]:
             raise ParameterError(f"-fmin {arguments['-fmin']:g} is above -fmax {arguments['-fmax']:g}; swap them")
-        if arguments["-c"] == arguments["-C"] and arguments["-nray"] > 1:
-            raise ParameterError(f"-c and -C are both {arguments['-c']:g}; give the two ends of a range of velocities")
         self._geometry = arguments.together("--x1", "--dx")
         if self._geometry is not None and self._geometry[1] == 0:
             raise ParameterError("--dx 0 puts all traces at one distance; give the receivers' spacing")
@@ -62,7 +60,7 @@ class Pomega(Stage):
             )
         # An interval of df "milliseconds" and no delay, so that a viewer's time axis reads in Hz.
         like = replace(stream, interval_us=1000 * scan.spacing_hz, delay_ms=0.0, first_header=b"", restamp=True)
-        is_su = stream.format == "su"  # which keeps the exact spacing in d1
+        is_su = stream.format == "su"  # which rounds that interval, and keeps the exact spacing in d1
         self._images = FreshRecords(like, stream.format, shape, None, (lambda _: None) if is_su else notes.warn)
         self.output = self._images.stream
         if arguments["--picks"]:
@@ -79,16 +77,16 @@ class Pomega(Stage):
             )
         used = np.zeros(len(record), bool)
         used[self._traces.within(len(record))] = True
-        used &= record.live & record.samples.any(axis=1)
+        chosen, used = used, used & record.live & record.samples.any(axis=1)
         has_labels = self.input.format == "usp" or self.input.key is not None
         label = (has_labels and words.record_label(record, words.named(self.input, "RecNum"))) or record.number
-        if used.any():
+        if used.sum() > 1 or (used.any() and chosen.sum() == 1):  # dead traces cost a record, and never the job
             distances = self._distances(record, used, notes)
             samples = record.samples if used.all() else record.samples[used]
             image = phase_shift_image(samples, distances, record.delays_ms[used], self._scan)
             spread = Spread(len(distances), float(np.ptp(distances)))
         else:
-            notes.warn(f"record {record.number} has no live traces, so its image is empty")
+            notes.warn(f"record {record.number} has fewer than two live traces, so its image is empty")
             image, spread = np.zeros((self.arguments["-nray"], self.output.samples), np.float32), Spread(0, 0.0)
         if not self.arguments["--stack"]:
             return [self._deliver(image, spread, record.number, label, notes, draw=self.plots(record))]
@@ -103,6 +101,10 @@ class Pomega(Stage):
             origin, distances = "--x1 and --dx", np.abs(self._geometry[0] + self._geometry[1] * np.flatnonzero(used))
         else:
             origin, distances = words.source_distances(record, used)
+        if len(distances) == 1:
+            raise DataError(
+                f"record {record.number} has one trace to use; check -ns, -ne and --key, as --x1 and --dx cannot help"
+            )
         if np.ptp(distances) == 0:
             raise DataError(
                 f"all {len(distances)} live traces of record {record.number} are at the distance {distances[0]:g}; "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from usp.io.transpose import Transposer
 from usp.io.writer import Writer
 from usp.record import Stream
 from usp.run.flow import Destination, open_input
+from usp.run.ledger import commit_all
 from usp.run.leg import non_finite_warning
 from usp.run.log import Log
 from usp.run.options import Arguments
@@ -78,7 +80,7 @@ def _write(transposer: Transposer, like: Stream, file: OutputFile, arguments: Ar
             writer.write(block)
             progress.advance(block.nbytes)
     writer.finish()
-    file.commit()
+    commit_all(file)
 
 
 def _scratch_folder(name: str | None) -> str | None:
@@ -96,7 +98,7 @@ def _grid(source: Dataset, arguments: Arguments) -> Grid | None:
     if not arguments["-ND"].startswith("t"):
         crossline = crossline or "none"  # the traces are not at bins
     if stream.traces_per_record is not None and (
-        crossline == "none" or (crossline is None and not words.has_bin_numbers(stream))
+        crossline == "none" or (crossline is None and not any(islice(source.scan(words.has_bin_numbers), 2)))
     ):
         return None
     grid = survey_grid(source, crossline)

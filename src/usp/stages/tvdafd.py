@@ -55,11 +55,9 @@ class Tvdafd(Stage):
         stream, arguments = source.stream, self.arguments
         interval = stream.interval_ms
         self._windows.check(interval)
-        self._band = band = Band.of(interval, arguments["-fl"], arguments["-fh"], arguments["--fref"])
-        if (arguments["-fh"] or 0) > band.high:
-            notes.warn(f"-fh {arguments['-fh']:g} is above the Nyquist frequency, and is lowered to {band.high:g} Hz")
+        self._band = band = Band.of(interval, arguments["-fl"], arguments["-fh"], arguments["--fref"], notes.warn)
         if not self._points:
-            self._points = self._estimate(source)
+            self._points = self._estimate(source, notes)
             notes.write(arguments["--estimate"], format_boost(self._points))
         elif len(self._points) > 1 and self._points[-1][0] <= min(
             _LONGEST_TIME_IN_SECONDS, interval * stream.samples / 10
@@ -73,15 +71,17 @@ class Tvdafd(Stage):
         notes.say("exponents " + ", ".join(f"{exponent:g} at {time:g} ms" for time, exponent in self._points))
         notes.say(f"records {self._records}, traces {self._traces}; early mute {'not ' * arguments['-M']}restored")
 
-    def _estimate(self, source: Survey) -> Points:
+    def _estimate(self, source: Survey, notes: Notes) -> Points:
         stream = source.stream
-        measure = partial(_spectra, self._records, self._traces, self._windows)
         total: Floats | None = None
-        traces = 0
-        for number, count, spectra in source.scan(measure, samples=True):
+        delays: list[float] = []
+        for number, its_delays, spectra in source.scan(
+            partial(_spectra, self._records, self._traces, self._windows), samples=True
+        ):
             if spectra is not None:
-                total, traces = spectra if total is None else total + spectra, traces + count
-            if traces * stream.samples >= _SAMPLES_TO_ESTIMATE_FROM or self._records.ends_before(number):
+                total = spectra if total is None else total + spectra
+                delays += its_delays
+            if len(delays) * stream.samples >= _SAMPLES_TO_ESTIMATE_FROM or self._records.ends_before(number):
                 break
         points = (
             []
@@ -90,9 +90,13 @@ class Tvdafd(Stage):
         )
         if not points:
             raise DataError(
-                "no window of the chosen traces holds enough signal to fit a slope to; lengthen -lw, or use -B"
+                "no window of the chosen traces holds a band of signal wide enough for a slope; lengthen -lw, or use -B"
             )
-        return tuple((round(time + stream.first_delay_ms, 3), round(exponent, 3)) for time, exponent in points)
+        if max(delays) - min(delays) > self._windows.length / 2:
+            notes.warn(
+                f"the traces' delays run from {min(delays):g} to {max(delays):g} ms, so the table's times are rough"
+            )
+        return tuple((round(time + float(np.median(delays)), 3), round(exponent, 3)) for time, exponent in points)
 
     def process(self, record: Record, notes: Notes) -> list[Record]:
         if not self._records.holds(record.number):
@@ -126,9 +130,13 @@ def _chosen(record: Record, traces: Span) -> Mask:
     return chosen & record.live
 
 
-def _spectra(records: Span, traces: Span, windows: Windows, record: Record) -> tuple[int, int, Floats | None]:
-    """The record's number, and how many of its traces gave which summed spectra."""
-    rows = _chosen(record, traces) & (record.delays_ms == record.stream.first_delay_ms) & record.samples.any(axis=1)
+def _spectra(records: Span, traces: Span, windows: Windows, record: Record) -> tuple[int, list[float], Floats | None]:
+    """The record's number, and the delays and summed spectra of its chosen traces."""
+    rows = _chosen(record, traces) & record.samples.any(axis=1)
     if not records.holds(record.number) or not rows.any():
-        return record.number, 0, None
-    return record.number, int(rows.sum()), window_spectra(record.samples[rows], record.stream.interval_ms, windows)
+        return record.number, [], None
+    return (
+        record.number,
+        record.delays_ms[rows].tolist(),
+        window_spectra(record.samples[rows], record.stream.interval_ms, windows),
+    )

@@ -16,7 +16,7 @@ from usp.io.writer import Writer
 from usp.record import Order, Record, Stream
 from usp.run.command import refuse_terminal
 from usp.run.flow import Destination, open_input, run_leg
-from usp.run.ledger import Ledger
+from usp.run.ledger import Ledger, commit_all
 from usp.run.leg import Leg, output_stream, record_lengths
 from usp.run.log import Log
 from usp.run.options import Arguments
@@ -96,7 +96,7 @@ def run(arguments: Arguments, log: Log) -> None:
                 records += ledger.totals["records"]
                 trailer = source.trailer() if index == 0 else trailer
         writer.finish(lambda: trailer)
-        file.commit()
+        commit_all(file)
 
 
 def _key_values(record: Record, order: Order) -> tuple[int, int] | None:
@@ -122,6 +122,11 @@ def _plan(inputs: _Inputs, arguments: Arguments, log: Log) -> tuple[Stream, int 
         with inputs.open(index) as source:
             check_joinable(replace(target, interval_us=first[0].interval_us), source.stream, (first[1], source.name))
             sizes.append(source.total_traces)
+            keys = {(stream.key or words.SEGY["fldr"]).name for stream in (first[0], source.stream)}
+            if format != "usp" and len(keys) > 1:
+                log.warn(
+                    f"the inputs have different record keys, {' and '.join(sorted(keys))}; the output has only one"
+                )
             if format == "usp":
                 longest, count = record_lengths(_Copy(arguments, log, source), source)
                 if target.traces_per_record is None:

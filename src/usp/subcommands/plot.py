@@ -17,7 +17,7 @@ from usp.plot.data import draw_record, draw_time_slice
 from usp.plot.panels import Section, Style
 from usp.record import Record
 from usp.run.flow import open_input
-from usp.run.ledger import refuse_overwriting
+from usp.run.ledger import commit_all, refuse_overwriting
 from usp.run.leg import non_finite_warning
 from usp.run.log import Log
 from usp.run.options import Arguments
@@ -44,7 +44,7 @@ def run(arguments: Arguments, log: Log) -> None:
             values, grid, what = _time_slice(source, arguments)
             title = arguments["--title"] or f"{name}, {what}".lstrip(", ")
             file.write(render(picture, draw_time_slice, values, grid, style, title))
-        file.commit()
+        commit_all(file)
 
 
 def _section(source: Dataset, arguments: Arguments, log: Log) -> tuple[Section, str]:

@@ -33,7 +33,7 @@ def _block(text: str) -> tuple[int, int]:
 def _region(text: str) -> tuple[tuple[int, int], ...]:
     values = _numbers(text)
     if len(values) == 4 and re.fullmatch(r"\d+[:-]\d+[,x]\d+[:-]\d+", text.replace(" ", "")):
-        first, last, top, bottom = values
+        first, last, top, bottom = (value or default for value, default in zip(values, (1, 99999) * 2, strict=True))
         return (first, top), (last, top), (last, bottom), (first, bottom)
     if len(values) != 8:
         raise ValueError("traces and samples, such as 148:185,150:750, or four vertices as eight numbers")
