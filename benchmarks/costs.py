@@ -23,6 +23,8 @@ def filters() -> None:
         *(f"eign -N{data.shots(200)} -C{cards} -Llisting" for cards in ("cards", "biweight")), rounds=3
     )
     figure("time of `eign` with the biweight over without", robust.over(plain), most=25)
+    fixed, moving = alternate(*(f"bdmute -N{data.shots(1000)} -Mdiston -P{name}" for name in ("picks", "moving-picks")))
+    figure("time of `bdmute` with another mute on each record over one for all", moving.over(fixed))
     figure("peak MB of any of these", max(one.peak_mb for one in (*others, *wide, robust)), most=250)
 
 

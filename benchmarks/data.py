@@ -13,6 +13,7 @@ CUBE_SHAPE = (500, 1000, 1000)
 POINTS = [(0, 0), (1000, 0.5), (3000, 1.2)]
 PARAMETERS = {
     "picks": "1 10 100\n1 1205 1500\n1000 10 100\n1000 1205 1500\n",
+    "moving-picks": "1 10 100\n1 1205 1500\n1000 10 300\n1000 1205 1900\n",
     "boost": "".join(f"{time} {exponent}\n" for time, exponent in POINTS),
 } | {
     name: f"1EIGN    6    4    1    1    1    1    2    {biweight}\n2EIGN    0         5    T\n"

@@ -1,6 +1,6 @@
 """The benchmark: `python benchmarks/run.py [PART ...]`. It prints Markdown tables, and fails if a target is missed.
 
-Its data, about 10 GB, go in a temporary folder (see TMPDIR), or stay in BENCH_DIR for the next run if that is set.
+Its data, about 13 GB, go in a temporary folder (see TMPDIR), or stay in BENCH_DIR for the next run if that is set.
 """
 
 from __future__ import annotations

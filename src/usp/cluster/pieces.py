@@ -20,8 +20,8 @@ from usp.span import EVERYTHING, Span
 
 T = TypeVar("T")
 
-_LARGEST_PIECE_BYTES = 128 * MEGABYTE
-_FEWEST_PIECES = 8  # for each worker thread, so that none is left with a long last piece
+_LARGEST_PIECE_BYTES = 64 * MEGABYTE
+_FEWEST_PIECES = 16  # for each worker thread, so that none is left with a long last piece
 
 
 class SharedDataset:

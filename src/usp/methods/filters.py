@@ -35,13 +35,10 @@ def make_filter(
 
 def filter_record(samples: Floats, live: Mask, method: Filter, edges: Edges, *, subtract: bool) -> None:
     """Replace the live traces by their filtered version, or by what that leaves of them."""
-    with np.errstate(all="ignore"):  # an overflow leaves its mark in the result
-        store_result(samples, live, method.apply(extend(samples, live, method.reach, edges)), subtract=subtract)
-
-
-def store_result(samples: Floats, live: Mask, filtered: Floats, *, subtract: bool) -> None:
     where = True if live.all() else live[:, None]
-    if subtract:
-        np.subtract(samples, filtered, out=samples, where=where)
-    else:
-        np.copyto(samples, filtered, where=where)
+    with np.errstate(all="ignore"):  # an overflow leaves its mark in the result
+        filtered = method.apply(extend(samples, live, method.reach, edges))
+        if subtract:
+            np.subtract(samples, filtered, out=samples, where=where)
+        else:
+            np.copyto(samples, filtered, where=where)

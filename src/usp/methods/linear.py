@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Complexes, Floats
 from usp.methods.window_filter import Extremes, Filter
+
+_BAND_COLUMNS = 8
 
 
 class Linear(Filter):
@@ -58,14 +61,27 @@ class Linear(Filter):
         return np.asarray(fft.irfft(spectrum, shape[1], overwrite_x=True)[:, : columns - 2 * self.reach])
 
     def _by_band(self, extended: Floats) -> Floats:
-        """For a few columns of many pictures: one matrix product, with the operator repeated along a band."""
+        """For many pictures at once: matrix products, with the operator repeated along a band.
+
+        Data whose second axis is the slowest in memory are not copied.
+        """
         result = self._result_for(extended)
-        columns = result.shape[1]
-        if (band := self._bands.get(columns)) is None:
-            spread = np.zeros((columns, self.length, extended.shape[1]), np.float32)
-            for column in range(columns):
-                spread[column, :, column : column + self.length] = self.operator
-            band = self._bands[columns] = spread.reshape(columns, -1)
-        for row in range(len(result)):
-            np.matmul(band, extended[row : row + self.length].reshape(band.shape[1], -1), out=result[row])
+        columns, pictures = result.shape[1:]
+        whole = columns - columns % _BAND_COLUMNS
+        for row, plane in enumerate(result):
+            stacked = extended[row : row + self.length].swapaxes(0, 1).reshape(-1, pictures)
+            if whole:
+                band = self._band(_BAND_COLUMNS)
+                blocks = sliding_window_view(stacked, band.shape[1], axis=0)[:: _BAND_COLUMNS * self.length]
+                np.matmul(band, blocks.swapaxes(1, 2), out=plane[:whole].reshape(-1, _BAND_COLUMNS, pictures))
+            if whole < columns:
+                np.matmul(self._band(columns - whole), stacked[whole * self.length :], out=plane[whole:])
         return result
+
+    def _band(self, columns: int) -> Floats:
+        if columns not in self._bands:
+            band = np.zeros((columns, columns + 2 * self.reach, self.length), np.float32)
+            for column in range(columns):
+                band[column, column : column + self.length] = self.operator.T
+            self._bands[columns] = band.reshape(columns, -1)
+        return self._bands[columns]

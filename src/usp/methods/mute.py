@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 
 from usp.arrays import Floats
 
@@ -16,13 +16,13 @@ Curve = Sequence[tuple[float, float]]  # (place, time), in order of place
 _ROUNDING = 1e-6  # of a sample or a place: a pick this close to one is on it
 
 
-def blend(picked: Sequence[float], value: float) -> list[tuple[float, float]]:
-    """The one or two picked record values that serve a record, with their weights. The end ones hold beyond."""
+def neighbours(picked: Sequence[float], value: float) -> tuple[float, float, float]:
+    """The picked record values on either side of a record, and the second one's weight. The end ones hold beyond."""
     after = bisect.bisect_left(picked, value)
     if after in (0, len(picked)) or picked[after] == value:
-        return [(picked[min(after, len(picked) - 1)], 1.0)]
-    weight = (value - picked[after - 1]) / (picked[after] - picked[after - 1])
-    return [(picked[after - 1], 1 - weight), (picked[after], weight)]
+        nearest = picked[min(after, len(picked) - 1)]
+        return nearest, nearest, 0.0
+    return picked[after - 1], picked[after], (value - picked[after - 1]) / (picked[after] - picked[after - 1])
 
 
 class PickedRecords:
@@ -35,15 +35,14 @@ class PickedRecords:
 
     def times(self, value: float, places: Floats) -> Floats:
         """The pick time at each place. If `surgical`, it is NaN beyond the pieces, and the earliest where they meet."""
-        neighbours = blend(self.values, value)
-        weights = [weight for _, weight in neighbours]
+        before, after, weight = neighbours(self.values, value)
         times = np.full(len(places), np.nan)
-        for pieces in zip(*(self._curves[picked] for picked, _ in neighbours), strict=True):
-            weighted = list(zip(weights, pieces, strict=True))
-            blended = sum(weight * np.interp(places, piece[0], piece[1]) for weight, piece in weighted)
+        for one, other in zip(self._curves[before], self._curves[after], strict=True):
+            blended = np.interp(places, one[0], one[1])
+            blended += weight * (np.interp(places, other[0], other[1]) - blended)
             if self._surgical:
-                first, last = (sum(weight * piece[0, end] for weight, piece in weighted) for end in (0, -1))
-                blended = np.where((places >= first - _ROUNDING) & (places <= last + _ROUNDING), blended, np.nan)
+                first, last = (one[0, end] + weight * (other[0, end] - one[0, end]) for end in (0, -1))
+                blended[(places < first - _ROUNDING) | (places > last + _ROUNDING)] = np.nan
             times = np.fmin(times, blended)
         return times
 
@@ -82,7 +81,8 @@ class _Mute:
         samples[:, self._rectangle] = 0
         np.copyto(samples[:, self._band], np.float32(0), where=self._mask)
         if self._weights.size:
-            windows = sliding_window_view(samples, self._weights.shape[1], axis=1, writeable=True)
+            (traces, count), width = samples.shape, self._weights.shape[1]
+            windows = as_strided(samples, (traces, count - width + 1, width), (*samples.strides, samples.strides[1]))
             windows[self._rows, self._first] *= self._weights
 
 

@@ -7,7 +7,7 @@ import os
 
 from usp.limits import MEGABYTE
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # mallopt's parameters
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENAS = -1, -3, -8  # mallopt's parameters
 
 
 def tune_process() -> None:
@@ -21,4 +21,5 @@ def tune_process() -> None:
 
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 32 * MEGABYTE)
+        mallopt(_ARENAS, 1)  # so that what one thread frees serves the others
         mallopt(_TRIM_THRESHOLD, 64 * MEGABYTE)

@@ -16,8 +16,6 @@ from usp.io.grid import Grid, lines_out_of_order, survey_grid
 from usp.io.samples import make_usable
 from usp.limits import MEGABYTE, RECORD_BYTES
 from usp.methods.edges import Edges
-from usp.methods.filters import store_result
-from usp.methods.linear import Linear
 from usp.methods.window_filter import Extremes, Filter
 from usp.record import Record
 from usp.run.options import Arguments
@@ -26,7 +24,7 @@ from usp.span import Span
 
 _LEAST_LOOK_BYTES = 2 * MEGABYTE
 _SPOOL_MEMORY = 32 * MEGABYTE
-_CHUNK_SAMPLES = 2**19
+_CHUNK_SAMPLES = 2**18
 
 
 @dataclass(eq=False)
@@ -167,34 +165,37 @@ class Slices:
 
     def filtered(self, window: Record, notes: Notes) -> Record:
         assert isinstance(window, _Window)
-        result = Record(window.stream, window.block.copy(), window.number)  # later lines still need the input
         live, width, times = window.live, self._grid.shape[1], self._times
         if (window.delays_ms[live] != self._stream.first_delay_ms).any():
             notes.warn("the traces have different delays, so a slice of one sample number is not of one time")
+        result = Record(window.stream, np.empty_like(window.block), window.number)  # later lines still need the input
+        start, before, after = self._stream.samples_start, window.samples, result.samples
+        result.block[:, :start] = window.block[:, :start]
+        in_order = np.array_equal(window.columns, np.arange(width))
+        filtered = after[:, times] if in_order else np.empty((width, times.stop - times.start), np.float32)
         with np.errstate(all="ignore"):
-            filtered = self._filter_line(window)
-            in_order = len(window) == width and np.array_equal(window.columns, np.arange(width))
-            store_result(
-                result.samples[:, times],
-                live,
-                filtered if in_order else filtered[window.columns],
-                subtract=self._subtract,
-            )
+            self._filter_line(window, filtered)
+            if not in_order:
+                after[:, times] = filtered[window.columns]
+            if self._subtract:
+                np.subtract(before[:, times], after[:, times], out=after[:, times])
+        for unchanged in (~live, np.s_[:, : times.start], np.s_[:, times.stop :]):
+            after[unchanged] = before[unchanged]
         if self._drawn is not None:
             values = np.array([window.samples[live, self._drawn], result.samples[live, self._drawn]])
             notes.add("slice", [(window.row, window.columns[live], values)])
         return result
 
-    def _filter_line(self, window: _Window) -> Floats:
+    def _filter_line(self, window: _Window, filtered: Floats) -> None:
         length, width, start = self._filter.length, self._grid.shape[1], self._times.start
-        filtered = np.empty((width, self._times.stop - start), np.float32)
-        step = 16 if isinstance(self._filter, Linear) else max(16, length)  # a wider band would multiply mostly zeros
-        depth = max(1, _CHUNK_SAMPLES // (length * (step + length)))
+        step = max(2 * length, _CHUNK_SAMPLES // (length * filtered.shape[1]))
+        depth = max(1, 2 * _CHUNK_SAMPLES // (length * (step + length)))
         for first in range(0, width, step):
             columns = slice(first, min(first + step, width))
             for top in range(0, filtered.shape[1], depth):
                 part = slice(top, min(top + depth, filtered.shape[1]))
-                extended = np.empty((length, columns.stop - first + length - 1, part.stop - top), np.float32)
+                shape = columns.stop - first + length - 1, length, part.stop - top  # the order that `Linear` likes
+                extended = np.empty(shape, np.float32).swapaxes(0, 1)
                 for plane, (weight, line) in zip(extended, window.lines, strict=True):
                     if line is None:
                         plane[:] = 0
@@ -202,7 +203,6 @@ class Slices:
                         self._reach_along(line, columns, slice(start + top, start + part.stop), weight, plane)
                 extremes = self._extremes and (self._extremes[0][part], self._extremes[1][part])
                 filtered[columns, part] = self._filter.apply(extended, extremes)[0]
-        return filtered
 
     def drawn(self, totals: Totals) -> tuple[Floats, Floats, Grid, str]:
         """The slice for `--plot` before and after, with NaN in empty bins; its grid; and which slice it is."""
