@@ -57,8 +57,8 @@ def start() -> None:
         "eign -Ctiny-cards -Llisting": 2,
         "pomega": 2,
         "fkkstrip -l3": 2,
-        "fkkstrip": 5,
-        "tvdafd -Bboost": 5,
+        "fkkstrip": 2,
+        "tvdafd -Bboost": 2,
     }
     numpy, manual, *timings = alternate(
         "python -c 'import numpy'", "eign '-?' 2>&1", *(f"{one} -Ntiny.su" for one in runs), rounds=15

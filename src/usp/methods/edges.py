@@ -38,10 +38,15 @@ def edges_for(
     return across, down
 
 
-def extend(samples: Floats, live: Mask, reach: int, edges: Edges) -> Floats:
-    """The record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
+def extend(samples: Floats, live: Mask, reach: int, edges: Edges, room: tuple[int, int]) -> Floats:
+    """The record as the filter sees it, with `reach` more samples on every side and zeros for dead traces.
+
+    Zeros after that bring it to the shape `room`.
+    """
     traces, count = samples.shape
-    extended = np.empty((traces + 2 * reach, count + 2 * reach), np.float32)
+    whole, rows, columns = np.empty(room, np.float32), traces + 2 * reach, count + 2 * reach
+    whole[rows:] = whole[:rows, columns:] = 0
+    extended = whole[:rows, :columns]
     middle = extended[reach:-reach]
     middle[:, reach:-reach] = samples
     middle[:, :reach], middle[:, -reach:] = samples[:, :1], samples[:, -1:]
@@ -53,4 +58,4 @@ def extend(samples: Floats, live: Mask, reach: int, edges: Edges) -> Floats:
         rim = np.count_nonzero(weights[: len(weights) // 2 + 1] < 1)
         for part in (slice(rim), slice(max(rim, len(weights) - rim), None)):
             view[part] *= weights[part, None]
-    return extended
+    return whole

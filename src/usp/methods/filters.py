@@ -37,7 +37,9 @@ def filter_record(samples: Floats, live: Mask, method: Filter, edges: Edges, *, 
     """Replace the live traces by their filtered version, or by what that leaves of them."""
     where = True if live.all() else live[:, None]
     with np.errstate(all="ignore"):  # an overflow leaves its mark in the result
-        filtered = method.apply(extend(samples, live, method.reach, edges))
+        traces, count = samples.shape
+        room = method.room(traces + 2 * method.reach, count + 2 * method.reach)
+        filtered = method.apply(extend(samples, live, method.reach, edges, room))[:traces, :count]
         if subtract:
             np.subtract(samples, filtered, out=samples, where=where)
         else:

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from usp.arrays import Complexes, Floats
 from usp.methods.window_filter import Extremes, Filter
 
+_LONGEST_BY_SHIFTS = 5
 _BAND_COLUMNS = 8
 
 
@@ -22,10 +23,13 @@ class Linear(Filter):
         self._spectrum: tuple[tuple[int, int], Complexes] | None = None
         self._bands: dict[int, Floats] = {}
 
+    def room(self, rows: int, columns: int) -> tuple[int, int]:
+        return (rows, columns) if self.length <= _LONGEST_BY_SHIFTS else (_fast_length(rows), _fast_length(columns))
+
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
         if extended.ndim == 3:
             return self._by_band(extended)
-        return self._by_shifts(extended) if self.length <= 5 else self._by_transform(extended)
+        return self._by_shifts(extended) if self.length <= _LONGEST_BY_SHIFTS else self._by_transform(extended)
 
     def _by_shifts(self, extended: Floats) -> Floats:
         """Add up the shifted data that share a weight, and multiply once. Flat arrays make each pass one loop."""
@@ -48,17 +52,16 @@ class Linear(Filter):
         return result
 
     def _by_transform(self, extended: Floats) -> Floats:
-        from scipy import fft
-
-        rows, columns = extended.shape
-        shape = fft.next_fast_len(rows, real=True), fft.next_fast_len(columns, real=True)
+        """With "ortho", NumPy stays in float32 and is as fast as SciPy, which takes a quarter second to import."""
+        shape = rows, columns = extended.shape
         kept = self._spectrum
         if kept is None or kept[0] != shape:
-            kept = self._spectrum = shape, fft.rfft2(self.operator, shape).conj().astype(np.complex64)
-        spectrum = fft.rfft2(extended, shape)
+            kept = self._spectrum = shape, np.fft.rfft2(self.operator, shape).conj().astype(np.complex64)
+        spectrum = np.fft.rfft(extended, norm="ortho")
+        np.fft.fft(spectrum, axis=0, norm="ortho", out=spectrum)
         spectrum *= kept[1]
-        spectrum = fft.ifft(spectrum, axis=0, overwrite_x=True)[: rows - 2 * self.reach]
-        return np.asarray(fft.irfft(spectrum, shape[1], overwrite_x=True)[:, : columns - 2 * self.reach])
+        np.fft.ifft(spectrum, axis=0, norm="ortho", out=spectrum)
+        return np.fft.irfft(spectrum[: rows - 2 * self.reach], columns, norm="ortho")[:, : columns - 2 * self.reach]
 
     def _by_band(self, extended: Floats) -> Floats:
         """For many pictures at once: matrix products, with the operator repeated along a band.
@@ -85,3 +88,8 @@ class Linear(Filter):
                 band[column, column : column + self.length] = self.operator.T
             self._bands[columns] = band.reshape(columns, -1)
         return self._bands[columns]
+
+
+def _fast_length(least: int) -> int:
+    """The first length from here that is a power of two times a few threes and fives."""
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45, 75, 135))

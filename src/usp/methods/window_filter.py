@@ -28,6 +28,10 @@ class Filter(ABC):
     @abstractmethod
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats: ...
 
+    def room(self, rows: int, columns: int) -> tuple[int, int]:
+        """The shape, no smaller than this one, that the filter is fastest on."""
+        return rows, columns
+
     def _strips(self, extended: Floats) -> Iterator[tuple[slice, Floats]]:
         """Rows of the result, and the data for them, in strips that stay in the cache."""
         step = max(_STRIP_SAMPLES // extended[0].size, 4 * self.reach)
