@@ -143,7 +143,7 @@ class Boost:
 
     @cached_property
     def _banded(self) -> BandedMatrix:
-        return BandedMatrix(self._responses, self._tapers(self._banded_delay or 0.0))
+        return BandedMatrix(self._responses, self._tapers(self._banded_delay or 0.0), _TAIL_TOLERANCE)
 
     @cached_property
     def _transforms(self) -> Transforms:

@@ -23,15 +23,21 @@ class BandedMatrix:
         width = min(samples, 2 * reach + _BLOCK)
         return width <= _WIDEST_BAND and samples * width <= _LARGEST_MATRIX
 
-    def __init__(self, responses: Floats, tapers: Floats) -> None:
+    def __init__(self, responses: Floats, tapers: Floats, tolerance: float) -> None:
+        """Each block loses the rows at either end that hold no more than `tolerance` of its RMS."""
         reach, samples = responses.shape[1], tapers.shape[1]
         lags = np.abs(np.arange(-reach, reach + _BLOCK)[:, None] - np.arange(_BLOCK))
         band = np.pad(responses, ((0, 0), (0, _BLOCK + 1))).astype(np.float32)[:, lags].transpose(1, 0, 2)
         self._blocks = []
         for first in range(0, samples, _BLOCK):
-            inputs = slice(max(first - reach, 0), min(first + _BLOCK + reach, samples))
-            part = band[inputs.start - first + reach : inputs.stop - first + reach, :, : samples - first]
-            self._blocks.append((inputs, slice(first, first + _BLOCK), (tapers.T[inputs, None] @ part)[:, 0]))
+            start, stop = max(first - reach, 0), min(first + _BLOCK + reach, samples)
+            part = band[start - first + reach : stop - first + reach, :, : samples - first]
+            block = (tapers.T[start:stop, None] @ part)[:, 0]
+            energies = np.square(block, dtype=np.float64).sum(axis=1)
+            negligible = tolerance**2 / 2 * energies.sum()
+            early, late = (int(np.count_nonzero(np.cumsum(side) < negligible)) for side in (energies, energies[::-1]))
+            inputs = slice(start + early, stop - late)
+            self._blocks.append((inputs, slice(first, first + _BLOCK), block[early : len(block) - late].copy()))
 
     def apply(self, samples: Floats) -> Floats:
         result = np.empty(samples.shape, np.float32)
