@@ -15,7 +15,7 @@ from usp.arrays import Floats, Integers
 from usp.errors import DataError
 from usp.io import words
 from usp.io.dataset import Survey
-from usp.io.words import SEGY, USP
+from usp.io.words import SEGY, USP, Warn
 from usp.record import Record, Stream, Word
 
 _SPARSEST = 1000  # bins to a trace; a grid emptier than this comes from words that are not line numbers
@@ -234,6 +234,11 @@ def _line_axis(lines: list[_Line], candidates: list[Word], source: Survey, *, nu
         step = math.gcd(*steps) * (1 if steps[0] > 0 else -1) if steps else 1
         return Axis(word, labels[0], step, (labels[-1] - labels[0]) // step + 1)
     return None
+
+
+def check_delays(record: Record, warn: Warn) -> None:
+    if (record.delays_ms[record.live] != record.stream.first_delay_ms).any():
+        warn("the traces have different delays, so a slice of one sample number is not of one time")
 
 
 def lines_out_of_order(word: Word, labels: Sequence[int], record: int) -> DataError:

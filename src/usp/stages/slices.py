@@ -12,7 +12,7 @@ import numpy as np
 from usp.arrays import Floats, Integers
 from usp.errors import DataError, ParameterError
 from usp.io.dataset import Survey
-from usp.io.grid import Grid, lines_out_of_order, survey_grid
+from usp.io.grid import Grid, check_delays, lines_out_of_order, survey_grid
 from usp.io.samples import make_usable
 from usp.limits import MEGABYTE, RECORD_BYTES
 from usp.methods.edges import Edges
@@ -166,8 +166,7 @@ class Slices:
     def filtered(self, window: Record, notes: Notes) -> Record:
         assert isinstance(window, _Window)
         live, width, times = window.live, self._grid.shape[1], self._times
-        if (window.delays_ms[live] != self._stream.first_delay_ms).any():
-            notes.warn("the traces have different delays, so a slice of one sample number is not of one time")
+        check_delays(window, notes.warn)
         result = Record(window.stream, np.empty_like(window.block), window.number)  # later lines still need the input
         start, before, after = self._stream.samples_start, window.samples, result.samples
         result.block[:, :start] = window.block[:, :start]

@@ -16,7 +16,7 @@ from usp.io import line_header, words
 from usp.io.convert import convert
 from usp.io.dataset import Dataset
 from usp.io.fresh import FreshRecords
-from usp.io.grid import Grid, survey_grid
+from usp.io.grid import Grid, check_delays, survey_grid
 from usp.io.grouping import check_record_size, part_length
 from usp.io.output import OutputFile
 from usp.io.transpose import Transposer
@@ -120,12 +120,10 @@ def _gridded_traces(source: Dataset, grid: Grid | None, log: Log) -> Iterator[Fl
 
     for record in source.records(whole=placing is not None):
         non_finite += record.non_finite or 0
-        live = record.live
-        if (record.delays_ms[live] != stream.first_delay_ms).any():
-            log.warn("the traces have different delays, so a slice of one sample number is not of one time")
+        check_delays(record, log.warn)
         if placing is None:
             traces = record.samples
-            traces[~live] = 0
+            traces[~record.live] = 0
         else:
             row, columns = placing.place(record)
             yield from zeros(row * width - done)
