@@ -8,6 +8,7 @@ from pathlib import Path
 
 import files
 import pytest
+import warm_start
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
@@ -35,8 +36,8 @@ def check_warnings(said, warning):
 class Job:
     """A folder in which the installed commands run through a real shell."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, stand_ins):
+        self.folder, self._stand_ins = folder, stand_ins
 
     def __setitem__(self, name, content):
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
@@ -54,6 +55,7 @@ class Job:
         return files.parse(self[name], format or name.rpartition(".")[2], **layout)
 
     def start(self, command, **streams):
+        """Always from the installed scripts, so that a test can signal the command."""
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         return subprocess.Popen(["bash", "-o", "pipefail", "-c", command], cwd=self.folder, **pipes | streams)
 
@@ -61,6 +63,7 @@ class Job:
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", command],
             cwd=self.folder,
+            env=os.environ | {"PATH": os.pathsep.join([*self._stand_ins, os.environ["PATH"]])},
             input=input,
             capture_output=True,
             timeout=300,
@@ -124,9 +127,15 @@ class Job:
         return files.parse(self.process(flow, files.shots(cube, format, **layout), warning), format).samples
 
 
+@pytest.fixture(scope="session", autouse=True)
+def stand_ins():
+    with warm_start.stand_ins() as folders:
+        yield folders
+
+
 @pytest.fixture
-def job(tmp_path):
-    return Job(tmp_path)
+def job(tmp_path, stand_ins):
+    return Job(tmp_path, stand_ins)
 
 
 @pytest.fixture(scope="session")

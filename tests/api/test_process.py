@@ -152,10 +152,12 @@ def test_an_endless_source_is_read_only_as_needed(flow, no_leaks):
 @pytest.mark.parametrize("taken", [0, 1])
 @pytest.mark.parametrize("rest", ["", "| clean"])
 def test_stopping_early_leaves_a_whole_table_and_no_thread(job, no_leaks, taken, rest):
-    records = made(files.noise(30, 24, 120))
-    list(usp.process("pomega -c100 -C900 --picks whole.csv", records))
+    sources = files.noise(30, 120)
+    records = made(np.stack([np.roll(sources, 2 * trace, axis=1) for trace in range(24)], axis=1))  # at 3125 m/s
+    list(usp.process("pomega -c2000 -C5000 --picks whole.csv", records))
+    assert job.text("whole.csv").splitlines()[-1].startswith("30,")
     before = job.names()
-    results = usp.process(f"pomega -c100 -C900 --picks early.csv --threads 3 {rest}", records)
+    results = usp.process(f"pomega -c2000 -C5000 --picks early.csv --threads 3 {rest}", records)
     list(islice(results, taken))
     assert job.names() == before
     del results

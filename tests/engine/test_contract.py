@@ -7,6 +7,7 @@ import textwrap
 import files
 import numpy as np
 import pytest
+import warm_start
 from dask_cluster import dask_cluster
 
 import usp
@@ -103,6 +104,13 @@ def _installed_tools(tmp_path_factory):
         patch.setenv("PYTHONPATH", str(root), prepend=os.pathsep)
         patch.setattr(usp.tools, "__path__", [*usp.tools.__path__, str(root / "tools")])
         yield
+
+
+@pytest.fixture(scope="module")
+def stand_ins(_installed_tools):
+    """A server of their own, which has those tools."""
+    with warm_start.stand_ins() as folders:
+        yield folders
 
 
 @pytest.fixture(scope="module")
