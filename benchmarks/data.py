@@ -10,6 +10,7 @@ import numpy as np
 
 OFFSETS = 10 + 5 * np.arange(240)
 CUBE_SHAPE = (500, 1000, 1000)
+SURVEY_SHAPE = (400, 500, 1000)
 POINTS = [(0, 0), (1000, 0.5), (3000, 1.2)]
 PARAMETERS = {
     "picks": "1 10 100\n1 1205 1500\n1000 10 100\n1000 1205 1500\n",
@@ -52,6 +53,22 @@ def panels(count: int) -> str:
 
 def cube() -> str:
     return _write("cube.su", CUBE_SHAPE[0], panel, "iline", xline=np.arange(CUBE_SHAPE[1]) + 1)
+
+
+def line(number: int) -> np.ndarray:
+    return files.noise(*SURVEY_SHAPE[1:], seed=number % 7)
+
+
+def survey(lines: int = SURVEY_SHAPE[0]) -> str:
+    """A cube in SEG-Y, which is big-endian."""
+    name = f"survey{lines}.sgy"
+    if not Path(name).exists():
+        distinct, bins = [line(number) for number in range(7)], np.arange(SURVEY_SHAPE[1]) + 1
+        with open(name, "wb") as file:
+            file.write(files.segy(distinct[0])[:3600])
+            for number in range(1, lines + 1):
+                file.write(files.su(distinct[number % 7], order=">", iline=number, xline=bins))
+    return name
 
 
 def converted(source: str, name: str, *options: str) -> str:

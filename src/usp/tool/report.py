@@ -19,5 +19,5 @@ def heading(record: Record) -> str:
     return f"record {record.number}, {len(record)} traces"
 
 
-def change(before: Record, after: Record) -> str:
-    return f"{heading(before)}: RMS {rms(before):.6g} in, {rms(after):.6g} out"
+def change(rms_before: float, after: Record) -> str:
+    return f"{heading(after)}: RMS {rms_before:.6g} in, {rms(after):.6g} out"

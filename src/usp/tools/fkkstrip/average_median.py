@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import reduce
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
@@ -19,36 +20,37 @@ class AverageMedian(Filter):
         self._kind = kind
 
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
-        result = self._result_for(extended)
+        """On a flattened strip, each direction is one step. Values that wrap round a row's end are left out at last."""
+        result, reach = self._result_for(extended), self.reach
+        across, down = extended[0].size, extended[0, 0].size
         for rows, strip in self._strips(extended):
-            centre = strip[self.reach : -self.reach, self.reach : -self.reach]
-            upright = [*self._arms(strip, 0, 1), *self._arms(strip, 1, 0)]
+            flat, first = strip.ravel(), reach * (across + down)
+            centres = slice(first, len(flat) - first)
+            centre, upright = flat[centres], [*self._arms(flat, centres, down), *self._arms(flat, centres, across)]
             if self._kind == 2:
-                result[rows] = _median_of_five(*upright, centre)
-                continue
-            diagonal = [*self._arms(strip, 1, 1), *self._arms(strip, 1, -1)]
-            if self._kind == 1:
-                result[rows] = _median_of_nine([*upright, *diagonal, centre])
+                medians = _median_of_five(*upright, centre)
             else:
-                result[rows] = _median(_median_of_five(*upright, centre), _median_of_five(*diagonal, centre), centre)
+                diagonal = [*self._arms(flat, centres, across + down), *self._arms(flat, centres, across - down)]
+                if self._kind == 1:
+                    medians = _median_of_nine([*upright, *diagonal, centre])
+                else:
+                    medians = _median(_median_of_five(*upright, centre), _median_of_five(*diagonal, centre), centre)
+            result[rows] = sliding_window_view(medians, result[0].size)[::across].reshape(-1, *result.shape[1:])
         return result
 
-    def _arms(self, strip: Floats, across: int, down: int) -> tuple[Floats, Floats]:
+    def _arms(self, flat: Floats, centres: slice, step: int) -> tuple[Floats, Floats]:
         """The two opposite arms along a direction. Both are the same running mean, taken at different places."""
-        reach = self.reach
-        rows, columns = strip.shape[0] - 2 * reach, strip.shape[1] - 2 * reach
-        if len(strip) == self.length:  # for one row, running means over all rows would be wasted
-            shifted = [
-                strip[reach + step * across :][:1, reach + step * down :][:, :columns]
-                for step in range(-reach, reach + 1)
-            ]
-            return reduce(np.add, shifted[:reach]) / reach, reduce(np.add, shifted[reach + 1 :]) / reach
-        means = run_sums(strip, reach, across, down) / np.float32(reach)
-        # means[i, j] covers the run whose bounding box has its corner at (i, j).
-        before = reach - across * reach, 0 if down > 0 else reach + (down < 0)
-        after = reach + across, reach + 1 if down > 0 else reach + down * reach
-        first, second = (means[row : row + rows, column : column + columns] for row, column in (before, after))
-        return first, second
+        reach, size = self.reach, centres.stop - centres.start
+
+        def means(first: int, count: int) -> Floats:
+            sums = run_sums(flat[first : first + count + (reach - 1) * step], reach, step)
+            return sums if reach == 1 else np.divide(sums, np.float32(reach), out=sums)
+
+        before, apart = centres.start - reach * step, (reach + 1) * step
+        if size < 2 * apart:  # they have little in common
+            return means(before, size), means(before + apart, size)
+        both = means(before, size + apart)
+        return both[:size], both[apart:]
 
 
 def _median(a: Floats, b: Floats, c: Floats) -> Floats:

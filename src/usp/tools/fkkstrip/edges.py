@@ -46,8 +46,12 @@ def extend(samples: Floats, live: Mask, reach: int, edges: Edges, room: tuple[in
     extended[:reach], extended[-reach:] = middle[0], middle[-1]
     for view, edge in ((extended, edges[0]), (extended.T, edges[1])):
         size = len(view) - 2 * reach
-        weights = edge.weights(np.arange(-reach, size + reach), size)
-        rim = np.count_nonzero(weights[: len(weights) // 2 + 1] < 1)
-        for part in (slice(rim), slice(max(rim, len(weights) - rim), None)):
-            view[part] *= weights[part, None]
+        taper(view, edge.weights(np.arange(-reach, size + reach), size))
     return whole
+
+
+def taper(values: Floats, weights: Floats) -> None:
+    """Multiply along the first axis by weights that are 1 in one stretch, if anywhere. That stretch is not touched."""
+    ones = np.flatnonzero(weights == 1)
+    for rim in (slice(ones[0]), slice(ones[-1] + 1, None)) if len(ones) else (slice(None),):
+        values[rim] *= weights[rim].reshape(-1, *[1] * (values.ndim - 1))

@@ -99,7 +99,7 @@ class Filtering(NamedTuple):
         return normalizer.apply(
             lambda method: method.apply(extended)[:traces, :count],
             lambda operator: rows @ operator @ columns.T,
-            live,
+            live[:, None],
             warn,
         )
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
-from usp.tools.fkkstrip.window_sums import window_sums
+from usp.tools.fkkstrip.window_sums import doubled_runs, run_sums, window_sums
+
+_LARGEST_POWER_OF_TWO = 1000  # that float64 holds with room to spare
 
 
 class Mean(Filter):
@@ -20,29 +22,51 @@ class Mean(Filter):
             self.operator = np.full((length, length), 1 / length**2)
 
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
+        """Each row's pictures are laid side by side, so that every pass runs along a whole row."""
+        rows, step = extended.reshape(len(extended), -1), extended[0, 0].size
         if self._kind == "arithmetic":
-            return self._mean(extended).astype(np.float32)
-        low, high = extremes or (extended.min(axis=(0, 1)), extended.max(axis=(0, 1)))
-        low, high = np.asarray(low, np.float64), np.asarray(high, np.float64)
-        # Data that are not all positive are lifted until they are, and lowered again afterwards.
+            mean = self._mean(rows, step)
+        else:
+            low, high = extremes or (extended.min(axis=(0, 1)), extended.max(axis=(0, 1)))
+            if step > 1:
+                low, high = (np.tile(bound, extended.shape[1]) for bound in (low, high))
+            mean = self._lifted_mean(rows, step, np.atleast_1d(np.float64(low)), np.atleast_1d(np.float64(high)))
+        return mean.astype(np.float32).reshape(len(mean), -1, *extended.shape[2:])
+
+    def _lifted_mean(self, rows: Floats, step: int, low: Floats, high: Floats) -> Floats:
+        """Data that are not all positive are lifted until they are, and lowered again afterwards."""
         lift = np.where(low > 0, 0, np.where(high > low, (high - low) / 255, 1) - low)
         scale = np.sqrt(low + lift) * np.sqrt(high + lift)  # centres the values on 1, so that powers stay in range
-        values = extended + lift
-        values /= scale
+        values = rows + lift
+        values *= 1 / scale
         if self._kind == "geometric":
-            mean = np.exp(self._mean(np.log(values, out=values)))
+            mean = np.exp(self._mean_logarithm(values, step, ((high + lift) / scale).max()))
         elif self._exponent == -1:
-            mean = 1 / self._mean(np.reciprocal(values, out=values))
+            mean = 1 / self._mean(np.reciprocal(values, out=values), step)
         else:
             powers = values**self._exponent
             values *= powers
-            mean = self._mean(values)
-            mean /= self._mean(powers)
-        mean *= scale
-        mean -= lift
-        return np.asarray(np.clip(mean, low, high, out=mean), np.float32)
+            mean = self._mean(values, step)
+            mean /= self._mean(powers, step)
+        columns = slice(mean.shape[1])
+        mean *= scale[columns]
+        mean -= lift[columns]
+        return np.minimum(np.maximum(mean, low[columns], out=mean), high[columns], out=mean)
 
-    def _mean(self, values: Floats) -> Floats:
-        sums = window_sums(window_sums(values, self.length).swapaxes(0, 1), self.length)
+    def _mean_logarithm(self, values: Floats, step: int, largest: float) -> Floats:
+        if step == 1 or self.length * np.log2(largest) > _LARGEST_POWER_OF_TWO:
+            return self._mean(np.log(values, out=values), step)
+        products = self._across(values, np.multiply)  # there are fewer of these to take logarithms of
+        return doubled_runs(np.log(products, out=products), self.length, step) / self.length**2
+
+    def _mean(self, values: Floats, step: int) -> Floats:
+        if step == 1:
+            sums = window_sums(window_sums(values, self.length).swapaxes(0, 1), self.length).swapaxes(0, 1)
+        else:
+            sums = doubled_runs(self._across(values, np.add), self.length, step)
         sums /= self.length**2
-        return sums.swapaxes(0, 1)
+        return sums
+
+    def _across(self, values: Floats, join: np.ufunc) -> Floats:
+        width = values.shape[1]
+        return run_sums(values.ravel(), self.length, width, join, np.float64).reshape(-1, width)

@@ -29,7 +29,7 @@ class Normalizer:
     def apply(
         self, filter_data: Callable[[Filter], Floats], filter_mask: Callable[[Floats], Floats], live: Mask, warn: Warn
     ) -> Floats:
-        """The quotient, which means nothing in rows that are not `live`.
+        """The quotient, which means nothing where the data are not `live`.
 
         The two functions filter the data with a filter, and the mask with an operator.
         """
@@ -41,7 +41,7 @@ class Normalizer:
         # No result exceeds the largest sample by more than the sum of the weights' magnitudes over their plain sum.
         positive_weight = filter_mask(self._positive.operator)
         magnitudes = 2 * positive_weight - weight
-        unsafe = (magnitudes > _GREATEST_GAIN * np.abs(self._operator).sum() * weight) & live[:, None]
+        unsafe = (magnitudes > _GREATEST_GAIN * np.abs(self._operator).sum() * weight) & live
         if unsafe.any():
             warn(
                 "beside some edges or gaps the Bessel operator's negative lobes cancel too much of its weight for "

@@ -1,4 +1,4 @@
-"""fkkstrip's work on records. `slices.py` does the same for the time slices of a cube."""
+"""fkkstrip's work on records. `slices/` does the same for the time slices of a cube."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def plan(tool: Fkkstrip, source: Source, notes: Notes) -> Plan:
     if tool.operator_path:
         _save_operator(tool, tool.operator_path, filtering, source.stream, notes)
     if tool.slices:
-        from usp.tools.fkkstrip.slices import Slices
+        from usp.tools.fkkstrip.slices.cube import Slices
 
         slices = Slices(tool, filtering, source, notes)
         return Plan(slices.work, needs=Needs.RECORD, finish=slices.finish, accepts=Accepts.ANY_AXIS, neighbours=slices)
@@ -53,7 +53,7 @@ def plan_records(tool: Fkkstrip, filtering: Filtering) -> Plan:
         before = record.copy() if tool.verbose or tool.plots(record) else None
         filtering.apply(record.samples, live, notes.warn)
         if before is not None:
-            notes.say(report.change(before, record))
+            notes.say(report.change(report.rms(before), record))
             if tool.plots(record):
                 operator = filtering.method.operator
                 from usp.tools.fkkstrip.picture import draw_filtered_record

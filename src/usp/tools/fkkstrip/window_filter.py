@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,14 @@ class Filter(ABC):
     def room(self, rows: int, columns: int) -> tuple[int, int]:
         """The shape, no smaller than this one, that the filter is fastest on."""
         return rows, columns
+
+    def lines_at_once(self) -> int:
+        """How many lines of a cube are best filtered together, if memory allows."""
+        return max(2 * self.reach, 4)
+
+    def empty_tile(self, lines: int, columns: int, times: int, precision: type[np.floating[Any]]) -> Floats:
+        """Room for part of a cube, laid out as suits the filter, and with more columns if that is faster."""
+        return np.empty((lines, columns, times), precision)
 
     def _strips(self, extended: Floats) -> Iterator[tuple[slice, Floats]]:
         """Rows of the result, and the data for them, in strips that stay in the cache."""

@@ -6,6 +6,10 @@ import numpy as np
 
 from usp.arrays import Floats
 
+Precision = type[np.float64] | None  # None keeps that of the values
+
+_LONGEST_ALWAYS_DOUBLED = 4
+
 
 def window_sums(values: Floats, length: int) -> Floats:
     """Float64 sums of `length` neighbours along the first axis, at a cost that does not grow with `length`.
@@ -14,8 +18,6 @@ def window_sums(values: Floats, length: int) -> Floats:
     Herk's scheme).
     """
     count = len(values) - length + 1
-    if count == 1:
-        return np.asarray(values.sum(axis=0, dtype=np.float64, keepdims=True))
     blocks = -(-count // length)
     starts = np.zeros(((blocks + 1) * length, *values.shape[1:]))
     starts[: len(values)] = values
@@ -30,20 +32,40 @@ def window_sums(values: Floats, length: int) -> Floats:
     return sums.reshape(-1, *values.shape[1:])[:count]
 
 
-def run_sums(values: Floats, length: int, across: int, down: int) -> Floats:
-    """Sums of runs of `length` samples in a direction, by doubling. `across` is 0 or 1, and `down` -1, 0 or 1.
+def run_sums(flat: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision = None) -> Floats:
+    """Element j is the sum of `length` values that start at j and lie `step` apart, for every j that has them all.
 
-    Element (i, j) is the run whose bounding box has its corner at (i, j).
+    In a flattened array, a step is a direction. With another `join`, such as np.multiply, these are not sums.
     """
+    size = len(flat) - (length - 1) * step
+    if length > _LONGEST_ALWAYS_DOUBLED and step <= size <= length * step:
+        return _few_runs(flat, length, step, join, dtype)
+    return doubled_runs(flat, length, step, join, dtype)
 
-    def join(first: Floats, first_length: int, second: Floats, second_length: int) -> Floats:
-        rows, columns = len(first) - across * second_length, first.shape[1] - abs(down) * second_length
-        start = first[:rows, second_length * (down < 0) :][:, :columns]
-        return start + second[across * first_length :, first_length * (down > 0) :][:rows, :columns]
 
+def doubled_runs(values: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision = None) -> Floats:
+    """`run_sums` along the last axis, by joining runs of 1 into runs of 2, those into runs of 4, and so on."""
     total, covered = values, 1
     for bit in bin(length)[3:]:
-        total, covered = join(total, covered, total, covered), 2 * covered
+        total, covered = join(total[..., : -covered * step], total[..., covered * step :], dtype=dtype), 2 * covered
         if bit == "1":
-            total, covered = join(total, covered, values, 1), covered + 1
+            total = total[..., :-step]
+            join(total, values[..., covered * step :], out=total)
+            covered += 1
     return total
+
+
+def _few_runs(flat: Floats, length: int, step: int, join: np.ufunc, dtype: Precision) -> Floats:
+    """Van Herk's scheme again, for rows of `step` values that make one block and a part of the next."""
+    size = len(flat) - (length - 1) * step
+    block, rest = flat[: length * step].reshape(length, step), flat[length * step :]
+    sums = np.empty((-(-size // step), step), dtype or flat.dtype)
+    join.reduce(block[len(sums) - 1 :], axis=0, dtype=sums.dtype, out=sums[-1])
+    for row in reversed(range(len(sums) - 1)):
+        join(sums[row + 1], block[row], out=sums[row])
+    start = np.full(step, join.identity, sums.dtype)
+    for row in range(1, len(sums)):
+        values = rest[(row - 1) * step : row * step]  # the last may be short
+        join(start[: len(values)], values, out=start[: len(values)])
+        join(sums[row], start, out=sums[row])
+    return sums.ravel()[:size]

@@ -115,7 +115,7 @@ def _plan(tool: Tvdafd, boost: Operator, points: Points, stream: Stream) -> Plan
                 rows = slice(None) if wanted.all() else wanted
                 samples[part][rows] = boost.apply(samples[part][rows], delay, restore_mute=not tool.forget_mute)
         if before is not None:
-            notes.say(report.change(before, record))
+            notes.say(report.change(report.rms(before), record))
             if tool.plots(record):
                 from usp.tools.tvdafd.picture import draw_boost
 
