@@ -1,5 +1,9 @@
-"""Names for the kinds of array that pass between modules."""
+"""Names for the kinds of array that pass between modules, and a few ways to keep NumPy fast on them."""
 
+import ctypes
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,3 +15,32 @@ Floats = np.ndarray[_Shape, np.dtype[np.floating[Any]]]
 Complexes = np.ndarray[_Shape, np.dtype[np.complexfloating[Any, Any]]]
 Integers = np.ndarray[_Shape, np.dtype[np.integer[Any]]]
 Mask = np.ndarray[_Shape, np.dtype[np.bool_]]
+
+_CACHE_LINE_BYTES = 64
+_BUFFERED_VALUES = 512
+
+
+@contextmanager
+def sample_arithmetic() -> Iterator[None]:
+    """For work on samples. An overflow raises no warning here, since it shows as inf or NaN in the result.
+
+    Headers lie between a record's traces. NumPy would copy such rows into a buffer and back to have longer loops, which
+    takes several times as long as the arithmetic. It does not do that with a buffer too small to hold two rows.
+    """
+    with np.errstate(all="ignore"):  # this also restores the buffer's size
+        np.setbufsize(_BUFFERED_VALUES)
+        yield
+
+
+def aligned_empty(
+    shape: tuple[int, ...], precision: np.dtype[Any] | type[np.floating[Any]] = np.float32, *, ahead: int = 0
+) -> Floats:
+    """An empty array that starts `ahead` values before a cache line. Writing whole lines is twice as fast."""
+    room = np.empty(math.prod(shape) + _CACHE_LINE_BYTES, precision)
+    line = ctypes.addressof(ctypes.c_char.from_buffer(room.data)) + ahead * room.itemsize
+    return np.ndarray(shape, precision, room, -line % _CACHE_LINE_BYTES)
+
+
+def distinct(values: Integers) -> set[int]:
+    """The set of the values. It is found quickly if they are all the same, as a header word's mostly are."""
+    return set(values.tolist() if np.count_nonzero(values != values[:1]) else values[:1].tolist())

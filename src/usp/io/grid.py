@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,6 +40,11 @@ class Grid:
     lengths: tuple[int, ...]  # of the records that were looked at
     is_regular: bool  # every line has a trace in every bin, in order
 
+    @cached_property
+    def _crossline_numbers(self) -> Integers:
+        assert self.crosslines is not None
+        return self.crosslines.first + self.crosslines.step * np.arange(self.shape[1])
+
     def place(self, record: Record) -> tuple[int, Integers]:
         """The line's row, and each trace's column: -1 for a dead trace that has none."""
         row, misfit = record.number - 1, 0
@@ -50,6 +55,8 @@ class Grid:
             misfit = misfit or len(record) != self.shape[1]
         else:
             numbers = record.word(self.crosslines.word)
+            if not misfit and np.array_equal(numbers, self._crossline_numbers):
+                return row, columns
             placed = record.live | (numbers != 0)
             if (repeated := _repeated(numbers[placed])) is not None:
                 raise _two_in_a_bin(self.crosslines.word, record.number, repeated)
@@ -132,7 +139,13 @@ def _lines(source: Source, labels: list[Word], along: list[Word]) -> Iterator[_L
 def _summary(numbers: Integers, positions: Integers) -> _WordSummary | None:
     if not len(positions):
         return None
-    numbers = numbers[positions]
+    return _summary_of(numbers[positions].tobytes(), positions.astype(np.int64).tobytes())
+
+
+@lru_cache(maxsize=8)
+def _summary_of(placed: bytes, at: bytes) -> _WordSummary:
+    """Most lines have the numbers of the line before. They come as bytes so that they can be a cache key."""
+    numbers, positions = np.frombuffer(placed, np.int64), np.frombuffer(at, np.int64)
     low = int(numbers.min())
     slope = int(numbers[-1] - numbers[0]) // max(int(positions[-1] - positions[0]), 1)
     origins = numbers - slope * positions

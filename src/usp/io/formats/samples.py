@@ -47,13 +47,28 @@ def decode(record: Record) -> None:
     if size != 4 or stored.shape[1] != stream.trace_bytes:
         record.block = np.empty((len(stored), stream.trace_bytes), np.uint8)
         record.block[:, :start] = stored[:, :start]
-    elif encoding == (IEEE, NATIVE):
+    elif encoding.code == IEEE:
+        if encoding.order != NATIVE:
+            swap_samples(record)
         return
     source, target = stored[:, start : start + size * stream.samples], record.samples
     step = max(1, _STRIP_SAMPLES // stream.samples)
     with np.errstate(all="ignore"):  # what float32 cannot hold becomes infinite, and is counted as such
         for row in range(0, len(stored), step):
             target[row : row + step] = _values(source[row : row + step], encoding)
+
+
+def swap_samples(record: Record) -> None:
+    """Reverse the bytes of each sample, in place.
+
+    One cast over the whole block is several times as fast as one for each trace, or as `ndarray.byteswap`. So the
+    headers are reversed too, and then put back.
+    """
+    record.block = block = np.ascontiguousarray(record.block)
+    headers = block[:, : record.stream.samples_start]
+    kept, words = headers.copy(), block.reshape(-1).view(np.uint32)
+    words[:] = words.view(words.dtype.newbyteorder())
+    headers[:] = kept
 
 
 def _values(stored: Bytes, encoding: Encoding) -> Floats | Integers:

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from usp.arrays import Bytes, Floats, Integers, Mask
+from usp.arrays import Bytes, Floats, Integers, Mask, distinct
 from usp.format import Format
 from usp.io.headers.kinds import IS_SEISMIC
 from usp.io.headers.tables import SEGY, USP_IN_SEGY, byte_reversal
@@ -77,7 +77,7 @@ class TraceHeaderFormat(Format):
         if stream.restamp or not any(stream.first_header):
             return False
         expected = {0, stream.first_value(SEGY["dt"]), stream.interval_us}
-        return not expected.issuperset(SEGY["dt"].view(record.headers, stream.order).tolist())
+        return not expected.issuperset(distinct(SEGY["dt"].view(record.headers, stream.order)))
 
     def number_in_sequence(self, block: Bytes, order: Order, before: int) -> None:
         numbers = np.arange(before, before + len(block)) % (2**31 - 1) + 1  # past their range they start again

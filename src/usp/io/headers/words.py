@@ -71,8 +71,11 @@ def store(record: Record, word: Word, values: Integers | Floats | int, warn: War
     A label (a record or bin number) that does not fit becomes 0, which stands for unset. A measurement becomes the
     nearest value that fits.
     """
-    bounds = np.iinfo(word.kind)
-    rounded = np.rint(np.asarray(values, np.float64))
+    bounds, given = np.iinfo(word.kind), np.asarray(values)
+    if given.dtype.kind == "i" and given.size and bounds.min <= given.min() and given.max() <= bounds.max:
+        word.view(record.headers, record.stream.order)[:] = given
+        return
+    rounded = np.rint(given.astype(np.float64))
     fitted: Floats = np.clip(rounded, bounds.min, bounds.max)
     misfits = fitted != rounded
     if misfits.any():

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from usp import limits
-from usp.arrays import Bytes
+from usp.arrays import Bytes, Integers, distinct
 from usp.errors import DataError, Warn
 from usp.io.files.output import FAILURE_MARK
 from usp.io.files.source import ByteSource
@@ -83,20 +83,19 @@ class TraceReader:
         block = np.frombuffer(found, np.uint8).reshape(-1, size)
         return block if self._count_sound_traces(block) == len(block) else None
 
-    def _lengths(self, block: Bytes) -> list[int]:
-        lengths: list[int] = self._layout.length_word.view(block, self._layout.stream.order).tolist()
-        return lengths
+    def _lengths(self, block: Bytes) -> Integers:
+        return self._layout.length_word.view(block, self._layout.stream.order)
 
     def _count_sound_traces(self, block: Bytes) -> int:
         """How many traces come before the first that has another length, or no header where one should be."""
         layout = self._layout
         if layout.first_header and not layout.first_header.strip(b"\0"):
             return len(block)  # the first header is all zeros, so there is nothing to compare the others with
-        lengths = self._lengths(block)
+        lengths = distinct(self._lengths(block))
         may_have_slipped = 0 in lengths and any(layout.first_header[114:116])
-        if set(lengths).issubset(layout.length_words) and not may_have_slipped:
+        if lengths.issubset(layout.length_words) and not may_have_slipped:
             return len(block)
-        for index, length in enumerate(lengths):
+        for index, length in enumerate(self._lengths(block).tolist()):
             if length == 0 and may_have_slipped and self._has_slipped(block[index, :240].tobytes()):
                 return index
             if length not in layout.length_words:
@@ -123,7 +122,7 @@ class TraceReader:
         if len(rest) >= 240 and (more_follows or not failed):
             header = np.frombuffer(rest, np.uint8, 240)[None]
             if self._count_sound_traces(header) == 0:
-                return self._misplaced_header_error(rest[:240], self._lengths(header)[0])
+                return self._misplaced_header_error(rest[:240], int(self._lengths(header)[0]))
         if rest and not failed and self._odd_length is not None:
             return self._varying_lengths_error(*self._odd_length)
         per_record = layout.stream.traces_per_record

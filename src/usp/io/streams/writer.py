@@ -9,7 +9,7 @@ import numpy as np
 
 from usp.arrays import Bytes
 from usp.io.files.output import OutputFile
-from usp.io.formats.samples import IBM, IEEE, to_ibm
+from usp.io.formats.samples import IBM, IEEE, swap_samples, to_ibm
 from usp.record import NATIVE, Order, Record, Stream
 
 
@@ -41,10 +41,7 @@ class Encoder(NamedTuple):
         if self.ibm:
             samples.view(order + "u4")[:] = to_ibm(samples)
         elif order != NATIVE:
-            step = max(1, 2**16 // stream.samples)  # a cast through the cache beats ndarray.byteswap severalfold
-            for row in range(0, len(samples), step):
-                strip = samples[row : row + step]
-                strip.view(order + "f4")[:] = strip.copy()
+            swap_samples(record)
         return np.ascontiguousarray(record.block)
 
 

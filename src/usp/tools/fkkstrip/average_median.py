@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import reduce
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
@@ -15,28 +14,28 @@ from usp.tools.fkkstrip.window_sums import run_sums
 class AverageMedian(Filter):
     """Medians of the centre and of arms: means of the `reach` samples that lead away from it in eight directions."""
 
+    strip_samples = 2**16
+
     def __init__(self, length: int, kind: int) -> None:
         super().__init__(length)
         self._kind = kind
 
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
-        """On a flattened strip, each direction is one step. Values that wrap round a row's end are left out at last."""
-        result, reach = self._result_for(extended), self.reach
-        across, down = extended[0].size, extended[0, 0].size
-        for rows, strip in self._strips(extended):
-            flat, first = strip.ravel(), reach * (across + down)
-            centres = slice(first, len(flat) - first)
-            centre, upright = flat[centres], [*self._arms(flat, centres, down), *self._arms(flat, centres, across)]
-            if self._kind == 2:
-                medians = _median_of_five(*upright, centre)
+        """In the flattened data, each direction is one step. What wraps round a row's end is left out at last."""
+        across, down, reach = extended[0].size, extended[0, 0].size, self.reach
+        flat, first = extended.ravel(), reach * (across + down)
+        centres = slice(first, len(flat) - first)
+        centre, upright = flat[centres], [*self._arms(flat, centres, down), *self._arms(flat, centres, across)]
+        if self._kind == 2:
+            medians = _median_of_five(*upright, centre)
+        else:
+            diagonal = [*self._arms(flat, centres, across + down), *self._arms(flat, centres, across - down)]
+            if self._kind == 1:
+                medians = _median_of_nine([*upright, *diagonal, centre])
             else:
-                diagonal = [*self._arms(flat, centres, across + down), *self._arms(flat, centres, across - down)]
-                if self._kind == 1:
-                    medians = _median_of_nine([*upright, *diagonal, centre])
-                else:
-                    medians = _median(_median_of_five(*upright, centre), _median_of_five(*diagonal, centre), centre)
-            result[rows] = sliding_window_view(medians, result[0].size)[::across].reshape(-1, *result.shape[1:])
-        return result
+                medians = _median(_median_of_five(*upright, centre), _median_of_five(*diagonal, centre), centre)
+        rows, columns, *times = extended.shape
+        return np.ndarray((rows - 2 * reach, columns - 2 * reach, *times), np.float32, medians, 0, extended.strides)
 
     def _arms(self, flat: Floats, centres: slice, step: int) -> tuple[Floats, Floats]:
         """The two opposite arms along a direction. Both are the same running mean, taken at different places."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,28 +31,58 @@ class Edge(NamedTuple):
 Edges = tuple[Edge, Edge]  # across the traces, and down the samples
 
 
-def extend(samples: Floats, live: Mask, reach: int, edges: Edges, room: tuple[int, int]) -> Floats:
-    """The record as the filter sees it, with `reach` more samples on every side and zeros for dead traces.
+class Extension:
+    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
 
-    Zeros after that bring it to the shape `room`.
-    """
-    traces, count = samples.shape
-    whole, rows, columns = np.empty(room, np.float32), traces + 2 * reach, count + 2 * reach
-    whole[rows:] = whole[:rows, columns:] = 0
-    extended = whole[:rows, :columns]
-    middle = extended[reach:-reach]
-    middle[:, reach:-reach] = samples
-    middle[:, :reach], middle[:, -reach:] = samples[:, :1], samples[:, -1:]
-    middle[~live] = 0
-    extended[:reach], extended[-reach:] = middle[0], middle[-1]
-    for view, edge in ((extended, edges[0]), (extended.T, edges[1])):
-        size = len(view) - 2 * reach
-        taper(view, edge.weights(np.arange(-reach, size + reach), size))
-    return whole
+    def __init__(self, samples: Floats, live: Mask, reach: int, edges: Edges) -> None:
+        self._samples, self._reach, (traces, count) = samples, reach, samples.shape
+        self.across = _extended_weights(edges[0], traces, reach) * live.take(
+            np.arange(-reach, traces + reach), mode="clip"
+        )
+        self.down = _extended_weights(edges[1], count, reach)
+        self._has_pads, self._plain_rows = edges[1].pad > 0, (self.across == 1).tolist()
+        inner = self.down[reach:-reach]
+        self._tapers = [(rim, inner[rim]) for rim in _rims(inner.tobytes())]
+
+    def clear(self, room: Floats) -> None:
+        """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
+        room[:, : self._reach] = room[:, len(self.down) - self._reach : len(self.down)] = 0
+
+    def fill(self, rows: Floats, first: int) -> None:
+        """Put rows of the extended record in `rows`, from row `first` on. Its first trace is row `reach`."""
+        reach, samples, stop = self._reach, self._samples, first + len(rows)
+        traces, inner = samples[max(first - reach, 0) : max(stop - reach, 0)], rows[:, reach:-reach]
+        if len(traces) == len(rows):
+            inner[:] = traces
+        else:
+            before = min(max(reach - first, 0), len(rows))
+            inner[:before], inner[before:][: len(traces)], inner[before + len(traces) :] = (
+                samples[0],
+                traces,
+                samples[-1],
+            )
+        if self._has_pads:
+            np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
+            np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
+        for rim, weights in self._tapers:
+            inner[:, rim] *= weights
+        if not all(self._plain_rows[first:stop]):
+            taper(rows, self.across[first:stop])
+
+
+@lru_cache(maxsize=8)
+def _extended_weights(edge: Edge, size: int, reach: int) -> Floats:
+    return edge.weights(np.arange(-reach, size + reach), size)
 
 
 def taper(values: Floats, weights: Floats) -> None:
-    """Multiply along the first axis by weights that are 1 in one stretch, if anywhere. That stretch is not touched."""
-    ones = np.flatnonzero(weights == 1)
-    for rim in (slice(ones[0]), slice(ones[-1] + 1, None)) if len(ones) else (slice(None),):
+    """Multiply by weights along the first axis. What has a weight of 1 is not touched."""
+    for rim in _rims(weights.tobytes()):
         values[rim] *= weights[rim].reshape(-1, *[1] * (values.ndim - 1))
+
+
+@lru_cache(maxsize=16)
+def _rims(weights: bytes) -> list[slice]:
+    """The stretches of float32 weights that are not 1. They come as bytes so that they can be a cache key."""
+    ends = np.flatnonzero(np.diff(np.frombuffer(weights, np.float32) != 1, prepend=False, append=False))
+    return [slice(*pair) for pair in ends.reshape(-1, 2).tolist()]

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, sample_arithmetic
 from usp.errors import Warn
 from usp.tools.fkkstrip import AVERAGE_MEDIANS, LINEAR_SMOOTHERS, MEANS, Fkkstrip, operators
 from usp.tools.fkkstrip.average_median import AverageMedian
-from usp.tools.fkkstrip.edges import Edge, Edges, extend
+from usp.tools.fkkstrip.edges import Edge, Edges, Extension
 from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.means import Mean
-from usp.tools.fkkstrip.window_filter import Filter
+from usp.tools.fkkstrip.window_filter import Filter, Precision
 
 if TYPE_CHECKING:
     from usp.tools.fkkstrip.normalize import Normalizer
@@ -51,6 +51,11 @@ class Filtering(NamedTuple):
         smooths_model = is_model and name in _SMOOTHERS and not tool.normalize
         return cls(method, edges, not tool.passes, smooths_model, title, name in LINEAR_SMOOTHERS, normalizer)
 
+    @property
+    def precision(self) -> Precision:
+        """In float32, a transform's rounding errors would swamp the tapered edges, and --normalize magnify them."""
+        return np.float64 if self.normalizer else np.float32
+
     def warn_of_taper(self, shape: tuple[int, int], what: str, warn: Warn) -> None:
         """The message does not depend on the shape, so that records of many sizes give one warning."""
         if self.subtract or self.normalizer:
@@ -73,33 +78,42 @@ class Filtering(NamedTuple):
 
     def apply(self, samples: Floats, live: Mask, warn: Warn) -> None:
         """Replace the live traces by their filtered version, or by what that leaves of them."""
-        method, where = self.method, True if live.all() else live[:, None]
-        with np.errstate(all="ignore"):  # an overflow shows as inf or NaN in the result
-            traces, count = samples.shape
-            room = method.room(traces + 2 * method.reach, count + 2 * method.reach)
-            if self.normalizer:
-                filtered = self._normalized(self.normalizer, samples, live, room, warn)
-            else:
-                filtered = method.apply(extend(samples, live, method.reach, self.edges, room))[:traces, :count]
-            if self.subtract:
-                np.subtract(samples, filtered, out=samples, where=where)
-            else:
-                np.copyto(samples, filtered, where=where)
+        method, (traces, count), is_whole = self.method, samples.shape, live.all()
+        overlap = 2 * method.reach
+        step = min(method.strip_rows(count) or traces, traces)
+        with sample_arithmetic():
+            extension = Extension(samples, live, method.reach, self.edges)
+            room = method.room((step + overlap, count + overlap), self.precision)
+            extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)
+            extension.clear(extended)
+            extension.fill(extended[step:], 0)
+            for first in range(0, traces, step):
+                own, strip = samples[first : first + step], slice(first, first + step)
+                extended[:overlap] = extended[step:]  # in the record, some of these traces have now been filtered
+                extension.fill(extended[overlap:][: len(own)], first + overlap)
+                if self.normalizer:
+                    filtered = self._normalized(self.normalizer, room, extension, strip, live, warn)
+                else:
+                    filtered = filter_room()[: len(own), :count]
+                where = True if is_whole or live[strip].all() else live[strip, None]
+                if self.subtract:
+                    np.subtract(own, filtered, out=own, where=where)
+                else:
+                    np.copyto(own, filtered, where=where)
 
     def _normalized(
-        self, normalizer: Normalizer, samples: Floats, live: Mask, room: tuple[int, int], warn: Warn
+        self, normalizer: Normalizer, extended: Floats, extension: Extension, strip: slice, live: Mask, warn: Warn
     ) -> Floats:
-        (traces, count), reach, length = samples.shape, self.method.reach, self.method.length
-        # In float32, the rounding errors of a transform would swamp the tapered corners, and then be magnified.
-        extended = extend(samples, live, reach, self.edges, room).astype(np.float64)
         # A record's mask is a weight for each trace times a weight for each sample.
-        across = self.edges[0].weights(np.arange(-reach, traces + reach), traces) * np.pad(live, reach, "edge")
-        down = self.edges[1].weights(np.arange(-reach, count + reach), count)
-        rows, columns = (sliding_window_view(weights, length).astype(np.float64) for weights in (across, down))
+        rows, columns = (
+            sliding_window_view(weights.astype(np.float64), self.method.length)
+            for weights in (extension.across, extension.down)
+        )
+        rows = rows[strip]
         return normalizer.apply(
-            lambda method: method.apply(extended)[:traces, :count],
+            lambda method: method.apply(extended)[: len(rows), : len(columns)],
             lambda operator: rows @ operator @ columns.T,
-            live[:, None],
+            live[strip, None],
             warn,
         )
 

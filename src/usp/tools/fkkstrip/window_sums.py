@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from usp.arrays import Floats
-
-Precision = type[np.float64] | None  # None keeps that of the values
+from usp.tools.fkkstrip.window_filter import Precision
 
 _LONGEST_ALWAYS_DOUBLED = 4
 
@@ -32,7 +31,7 @@ def window_sums(values: Floats, length: int) -> Floats:
     return sums.reshape(-1, *values.shape[1:])[:count]
 
 
-def run_sums(flat: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision = None) -> Floats:
+def run_sums(flat: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision | None = None) -> Floats:
     """Element j is the sum of `length` values that start at j and lie `step` apart, for every j that has them all.
 
     In a flattened array, a step is a direction. With another `join`, such as np.multiply, these are not sums.
@@ -43,7 +42,9 @@ def run_sums(flat: Floats, length: int, step: int, join: np.ufunc = np.add, dtyp
     return doubled_runs(flat, length, step, join, dtype)
 
 
-def doubled_runs(values: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision = None) -> Floats:
+def doubled_runs(
+    values: Floats, length: int, step: int, join: np.ufunc = np.add, dtype: Precision | None = None
+) -> Floats:
     """`run_sums` along the last axis, by joining runs of 1 into runs of 2, those into runs of 4, and so on."""
     total, covered = values, 1
     for bit in bin(length)[3:]:
@@ -55,7 +56,7 @@ def doubled_runs(values: Floats, length: int, step: int, join: np.ufunc = np.add
     return total
 
 
-def _few_runs(flat: Floats, length: int, step: int, join: np.ufunc, dtype: Precision) -> Floats:
+def _few_runs(flat: Floats, length: int, step: int, join: np.ufunc, dtype: Precision | None) -> Floats:
     """Van Herk's scheme again, for rows of `step` values that make one block and a part of the next."""
     size = len(flat) - (length - 1) * step
     block, rest = flat[: length * step].reshape(length, step), flat[length * step :]

@@ -10,9 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
-import numpy as np
-
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, sample_arithmetic
 from usp.errors import Warn
 
 
@@ -58,7 +56,7 @@ class SharedTasks:
                 if lock.acquire(blocking=waits):
                     try:
                         if number in self._undone:
-                            with np.errstate(all="ignore"):  # an overflow shows as inf or NaN in the result
+                            with sample_arithmetic():
                                 task()
                             del self._undone[number]  # and with it goes its hold on the lines
                     finally:

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
+from usp.arrays import Complexes, Floats, sample_arithmetic
 from usp.errors import Warn
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
@@ -86,7 +86,7 @@ class _MixedGroup:
         common = self._common
         self._transforms.complete()
         self._mixes.complete()
-        with np.errstate(all="ignore"):
+        with sample_arithmetic():
             out[:] = np.fft.irfft(self._mixed[index], common.points, axis=0, norm="ortho")[common.pad :][: common.width]
             if common.subtract:
                 out[common.tapered] += self._own[index].tapered_off

@@ -81,14 +81,12 @@ class _TiledGroup:
                 result[tile] = values
 
     def _extended(self, lines: Sequence[Line], tile: Tile) -> Floats:
-        """The tile as the filter sees it: (line, column, time), with the reach on both sides and then zeros."""
+        """The tile as the filter sees it: (line, column, time), with the reach on both sides."""
         (columns, times), reach, method = tile, self._reach, self._filtering.method
         weights = self._common.column_weights[columns.start : columns.stop + 2 * reach]
         inside = slice(max(columns.start - reach, 0), min(columns.stop + reach, self._common.shape[0]))
         first, stop = inside.start - columns.start + reach, inside.stop - columns.start + reach
-        # In float32, the rounding errors of a transform would swamp the tapered edges, and --normalize magnify them.
-        precision = np.float64 if self._filtering.normalizer else np.float32
-        whole = method.empty_tile(len(lines), len(weights), times.stop - times.start, precision)
+        whole = method.room((len(lines), len(weights), times.stop - times.start), self._filtering.precision)
         for plane, line in zip(whole[:, first:stop], lines, strict=True):
             if line.content is None or line.weight == 0:
                 plane[:] = 0
@@ -96,7 +94,6 @@ class _TiledGroup:
                 plane[:] = line.content[inside, times]
             else:
                 np.multiply(line.content[inside, times], line.weight, out=plane)
-        whole[:, len(weights) :] = 0
         if weights.min() < 1 or stop - first < len(weights):
             extended = whole[:, : len(weights)]
             extended[:, :first], extended[:, stop:] = extended[:, first, None], extended[:, stop - 1, None]
