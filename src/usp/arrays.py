@@ -41,6 +41,11 @@ def aligned_empty(
     return np.ndarray(shape, precision, room, -line % _CACHE_LINE_BYTES)
 
 
+def whole_lines(samples: int) -> int:
+    """The length, no less than this, of float32 rows that all start on a cache line if the first does."""
+    return samples + -samples % (_CACHE_LINE_BYTES // 4)
+
+
 def distinct(values: Integers) -> set[int]:
     """The set of the values. It is found quickly if they are all the same, as a header word's mostly are."""
     return set(values.tolist() if np.count_nonzero(values != values[:1]) else values[:1].tolist())

@@ -43,7 +43,3 @@ class Filter(ABC):
 
     def strip_rows(self, columns: int) -> int | None:
         return self.strip_samples and 4 * max(self.strip_samples // columns // 4, self.reach)
-
-    def lines_at_once(self) -> int:
-        """How many lines of a cube are best filtered together, if memory allows."""
-        return max(2 * self.reach, 4)

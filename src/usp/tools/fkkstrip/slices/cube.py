@@ -25,8 +25,11 @@ from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.slices.groups import Group, GroupFilter, Line
 from usp.tools.fkkstrip.slices.outline import check_rows, find_extremes, find_outline
+from usp.tools.fkkstrip.slices.products import ProductFilter
 from usp.tools.fkkstrip.slices.spectra import SpectrumFilter
 from usp.tools.fkkstrip.slices.tiles import TileFilter
+
+_LONGEST_BY_PRODUCTS = 11
 
 
 @dataclass(eq=False, kw_only=True)
@@ -72,8 +75,11 @@ class Slices:
             check_rows(self._rows, method.length)
         self._shape = self._grid.shape[1], self._times.stop - self._times.start
         self._groups: GroupFilter
-        if isinstance(method, Linear) and method.mixes_spectra and not filtering.normalizer:
-            self._groups = SpectrumFilter(filtering, method, self._shape)
+        if isinstance(method, Linear) and not filtering.normalizer:
+            if method.length <= _LONGEST_BY_PRODUCTS:
+                self._groups = ProductFilter(filtering, method.operator, self._shape)
+            else:
+                self._groups = SpectrumFilter(filtering, method, self._shape)
         else:
             extremes = find_extremes(source, self._grid, filtering, self._times) if method.needs_extremes else None
             self._groups = TileFilter(filtering, self._shape, extremes)

@@ -1,6 +1,6 @@
 """Lines are filtered a few at a time, since one result needs `length` lines of input, and n need only n - 1 more.
 
-`tiles.py` and `spectra.py` are the two ways to filter such a group. The threads that have its lines share the work.
+`products.py`, `spectra.py` and `tiles.py` are the ways to filter a group. The threads with its lines share the work.
 """
 
 from __future__ import annotations

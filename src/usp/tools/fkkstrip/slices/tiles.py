@@ -31,7 +31,7 @@ class TileFilter:
         self.filtering, self.shape, self.extremes = filtering, shape, extremes
         (width, depth), reach = shape, filtering.method.reach
         room = (_HELD_BYTES // (4 * width * depth) - 2 * reach) // 2
-        self.size = min(filtering.method.lines_at_once(), max(room, _ENOUGH_LINES))
+        self.size = min(max(2 * reach, 4), max(room, _ENOUGH_LINES))
         self.column_weights = filtering.edges[1].weights(np.arange(-reach, width + reach), width)
         area = _TILE_SAMPLES // (self.size + 2 * reach)
         columns = min(max(area // depth, 8 * reach), width)
