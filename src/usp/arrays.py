@@ -18,6 +18,7 @@ Mask = np.ndarray[_Shape, np.dtype[np.bool_]]
 
 _CACHE_LINE_BYTES = 64
 _BUFFERED_VALUES = 512
+_TILE_COLUMNS = 256
 
 
 @contextmanager
@@ -44,6 +45,15 @@ def aligned_empty(
 def whole_lines(samples: int) -> int:
     """The length, no less than this, of float32 rows that all start on a cache line if the first does."""
     return samples + -samples % (_CACHE_LINE_BYTES // 4)
+
+
+def copy_rows(out: Floats, source: Floats) -> None:
+    """`out[:] = source`, for matrices. If one is a transposed view, it goes in tiles that stay in the cache."""
+    if abs(out.strides[0]) < abs(out.strides[1]):
+        out, source = out.T, source.T
+    step = _TILE_COLUMNS if abs(source.strides[1]) > source.itemsize else max(source.shape[1], 1)
+    for first in range(0, source.shape[1], step):
+        out[:, first : first + step] = source[:, first : first + step]
 
 
 def distinct(values: Integers) -> set[int]:

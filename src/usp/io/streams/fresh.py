@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, copy_rows
 from usp.errors import Warn
 from usp.format import Format
 from usp.io.formats.convert import convert, converted_stream
@@ -38,7 +38,8 @@ class FreshRecords:
         """A record, or a part of one, of finite samples."""
         block = np.empty((len(samples), self.stream.trace_bytes), np.uint8)
         record = Record(self.stream, block, skipped=skipped, last=last, non_finite=0)
-        record.headers[:], record.samples[:] = self._header, samples
+        record.headers[:] = self._header
+        copy_rows(record.samples, samples)
         return record
 
     def record(self, samples: Floats, number: int, warn: Warn) -> Record:

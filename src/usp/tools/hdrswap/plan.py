@@ -51,16 +51,18 @@ class _Supply:
         self._rest: Floats = np.empty((0, source.stream.samples), np.float32)
         self.taken = self.non_finite = 0
 
-    def take(self, count: int) -> Floats:
-        """Fewer only at the end of the data."""
-        parts = [self._rest] if len(self._rest) else []
-        while sum(map(len, parts)) < count and (record := next(self._records, None)) is not None:
-            parts.append(record.samples)
-            self.non_finite += record.non_finite or 0
-        traces = parts[0] if len(parts) == 1 else np.concatenate(parts or [self._rest])
-        self._rest = traces[count:]
-        self.taken += min(count, len(traces))
-        return traces[:count]
+    def take(self, count: int) -> list[Floats]:
+        """In as many parts as they came in. There are fewer only at the end of the data."""
+        parts = []
+        while count:
+            if not len(self._rest):
+                if (record := next(self._records, None)) is None:
+                    break
+                self._rest, self.non_finite = record.samples, self.non_finite + (record.non_finite or 0)
+            part, self._rest = self._rest[:count], self._rest[count:]
+            parts.append(part)
+            count, self.taken = count - len(part), self.taken + len(part)
+        return parts
 
     def drain(self) -> int:
         """How many traces there were in all."""
@@ -133,7 +135,7 @@ class _Swap:
     def _fill(self, record: Record, supply: _Supply, needed: int) -> int:
         """Replace the record's samples, and return how many traces of the supply are now accounted for."""
         grid, count = self.grid, len(record)
-        columns: Integers = np.arange(count)
+        columns: Integers | None = None  # unless the traces are in order
         if grid is not None and not grid.is_regular:
             (row, columns), count = grid.place(record), grid.shape[1]
             while needed < row * count:  # lines that the cube lacks
@@ -145,8 +147,8 @@ class _Swap:
                 raise self._mismatch(
                     f"{self._filled_to} traces a record", f"{record.skipped + len(record)} in record {record.number}"
                 )
-        traces = supply.take(count)
-        if len(traces) == count:
+        parts = supply.take(count)
+        if sum(map(len, parts)) == count:
             auxiliary = record.auxiliary  # these have no bin, so they keep the samples that come with their headers
             own = Record(record.stream, record.block[auxiliary], encoding=record.encoding)
             if record.block.shape[1] != self._stream.trace_bytes:
@@ -154,8 +156,12 @@ class _Swap:
                 record.block = np.empty((len(record), self._stream.trace_bytes), np.uint8)
                 record.block[:, :start] = stored[:, :start]
             record.encoding, record.non_finite, supply.non_finite = None, supply.non_finite, 0
-            record.samples[:] = traces[columns]
-            record.samples[columns < 0] = 0
+            if columns is None and count == len(record):
+                np.concatenate(parts, out=record.samples)
+            else:
+                columns = np.arange(len(record)) if columns is None else columns
+                record.samples[:] = np.concatenate(parts)[columns]
+                record.samples[columns < 0] = 0
             if len(own):
                 make_usable(own)
                 record.samples[auxiliary] = own.samples

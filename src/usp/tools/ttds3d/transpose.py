@@ -5,22 +5,24 @@ that is already in output order. Seen as a matrix whose rows are the output axes
 is its runs side by side, so merging them only takes a few rows from each in turn. When there are too many runs for
 those reads to be large, neighbours are merged into longer runs first. A record that is too long for a slab is built
 from runs of its traces in the same way.
+
+If the record axis is to be the fastest, a run's rows would be only a few samples long, and slow to merge. So the runs
+have the output's last two axes swapped, and each output record is transposed by itself after the merge.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, copy_rows
 from usp.io.files.scratch import Spool
 from usp.limits import MEGABYTE
 
 _LARGEST_SLAB_BYTES = 32 * MEGABYTE
 _SMALLEST_READ_BYTES = 32 * 1024
-_TILE = 256
 
 
 class _Runs:
@@ -31,14 +33,19 @@ class _Runs:
         self.spool = Spool(memory, folder)
         self._runs: list[tuple[int, int]] = []  # byte offset and width
 
-    def add(self, pieces: Iterator[Floats]) -> None:
+    def add(self, pieces: Iterable[Floats]) -> None:
         start = self.spool.size
         for piece in pieces:
             self.spool.append(piece)
         self._runs.append((start, (self.spool.size - start) // (4 * self._rows)))
 
+    @property
+    def piece_size(self) -> int:
+        """The most samples that are merged at once."""
+        return max(1, (self._memory // 2 if self.spool.on_disk else min(self._memory, _LARGEST_SLAB_BYTES)) // 4)
+
     def merged(self) -> Iterator[Floats]:
-        """The joined matrix, row after row, in flat pieces."""
+        """The joined matrix, row after row, in flat pieces: whole rows, or parts of one that is too long for that."""
         fan_in = max(2, self._memory // _SMALLEST_READ_BYTES)
         while self.spool.on_disk and len(self._runs) > fan_in and self._rows > 1:
             longer = _Runs(self._rows, 0, self._folder)
@@ -50,8 +57,7 @@ class _Runs:
         self.spool.close()
 
     def _merge(self, runs: list[tuple[int, int]]) -> Iterator[Floats]:
-        room = max(1, (self._memory // 2 if self.spool.on_disk else min(self._memory, _LARGEST_SLAB_BYTES)) // 4)
-        total = sum(width for _, width in runs)
+        room, total = self.piece_size, sum(width for _, width in runs)
         if total > room:  # not even one row fits, but then each run's share of it is a large read by itself
             for row in range(self._rows):
                 for start, width in runs:
@@ -63,9 +69,7 @@ class _Runs:
             joined = np.empty((count, total), np.float32)
             column = 0
             for start, width in runs:
-                piece = self._read(start + 4 * row * width, count * width)
-                # Moving each row as one item is far faster than as a few floats.
-                joined[:, column : column + width].view(f"V{4 * width}")[:, 0] = piece.view(f"V{4 * width}")
+                self.spool.read_rows(joined[:, column : column + width], start + 4 * row * width)
                 column += width
             yield joined.reshape(-1)
 
@@ -81,15 +85,17 @@ class Transposer:
     def __init__(self, traces: int, samples: int, order: tuple[int, ...], memory: int, folder: str | None) -> None:
         self._sizes = [0, traces, samples]
         self._order, self._memory, self._folder = order, memory, folder
+        self._run_order = (order[0], 0, order[1]) if order[2] == 0 else order
         room = max(1, min(memory // 2, _LARGEST_SLAB_BYTES) // (4 * samples))
-        self._slab = np.empty((room - room % traces or room, samples), np.float32)
+        self._slab_traces = room - room % traces or room
+        self._slab: Floats = np.empty((0, 0, 0), np.float32)  # (record, trace, sample), stored in the runs' order
         self._held = self._taken = 0
         self._runs = _Runs(self._rows_above(0), memory, folder)
         self._record_runs: _Runs | None = None
 
     def _rows_above(self, axis: int) -> int:
-        """The size of the output axes slower than `axis`, within one record."""
-        return math.prod(self._sizes[slower] for slower in self._order[: self._order.index(axis)] if slower != 0)
+        """The size of the runs' axes slower than `axis`, within one record."""
+        return math.prod(self._sizes[one] for one in self._run_order[: self._run_order.index(axis)] if one != 0)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -104,40 +110,64 @@ class Transposer:
     def add(self, traces: Floats) -> None:
         per_record = self._sizes[1]
         while len(traces):
-            count = min(len(traces), len(self._slab) - self._held, per_record - self._taken % per_record)
-            self._slab[self._held : self._held + count] = traces[:count]
-            self._held, self._taken, traces = self._held + count, self._taken + count, traces[count:]
-            if len(self._slab) >= per_record:
-                if self._held == len(self._slab):
-                    self._runs.add(self._transposed_slab(per_record))
-            elif self._held == len(self._slab) or self._taken % per_record == 0:
+            if not self._held:
+                self._slab = self._empty_slab()
+            record, first = divmod(self._held, self._slab.shape[1])
+            places = self._slab[record, first : first + len(traces)]
+            copy_rows(places, traces[: len(places)])
+            self._held, self._taken, traces = self._held + len(places), self._taken + len(places), traces[len(places) :]
+            if self._held < len(self._slab) * self._slab.shape[1]:
+                continue
+            if self._slab_traces >= per_record:
+                self._runs.add([self._released_slab()])
+            else:
                 self._record_runs = self._record_runs or _Runs(self._rows_above(1), self._memory // 2, self._folder)
-                self._record_runs.add(self._transposed_slab(self._held))
+                self._record_runs.add([self._released_slab()])
                 if self._taken % per_record == 0:
                     self._runs.add(self._record_runs.merged())
                     self._record_runs = None
 
-    def _transposed_slab(self, per_record: int) -> Iterator[Floats]:
-        """The slab in output order, copied in tiles that stay in the cache."""
-        source = self._slab[: self._held].reshape(-1, per_record, self._sizes[2]).transpose(self._order)
-        self._held = 0
-        result = np.empty(source.shape, np.float32)
-        fastest = source.shape[2]
-        step = fastest if self._order[2] == 2 else 1 if fastest < 8 else _TILE
-        for first in range(0, fastest, step):
-            for middle in range(source.shape[1]) if self._order[0] == 2 else [slice(None)]:
-                result[:, middle, first : first + step] = source[:, middle, first : first + step]
-        yield result
+    def _empty_slab(self) -> Floats:
+        """For several whole records, or else for what fits of the rest of one."""
+        _, per_record, samples = self._sizes
+        traces = min(self._slab_traces, per_record - self._taken % per_record)
+        shape = max(self._slab_traces // per_record, 1), traces, samples
+        return np.empty([shape[axis] for axis in self._run_order], np.float32).transpose(np.argsort(self._run_order))
+
+    def _released_slab(self) -> Floats:
+        filled = self._slab[: self._held // self._slab.shape[1]]
+        self._slab, self._held = np.empty((0, 0, 0), np.float32), 0
+        return np.ascontiguousarray(filled.transpose(self._run_order))
 
     def traces(self, most: int) -> Iterator[Floats]:
         """The output's traces in order, as (trace, sample) arrays of at most `most`."""
         if self._held:
-            self._runs.add(self._transposed_slab(self._sizes[1]))
-        self._slab = np.empty((0, 0), np.float32)
-        samples = self.shape[2]
-        rest: Floats = np.empty(0, np.float32)
-        for piece in self._runs.merged():
-            flat = np.concatenate([rest, piece]) if len(rest) else piece
-            whole = flat[: len(flat) - len(flat) % samples].reshape(-1, samples)
-            rest = flat[whole.size :].copy()
-            yield from (whole[first : first + most] for first in range(0, len(whole), most))
+            self._runs.add([self._released_slab()])
+        blocks = _in_rows(self._runs.merged(), self.shape[2]) if self._order == self._run_order else self._swapped(most)
+        for block in blocks:
+            yield from (block[first : first + most] for first in range(0, len(block), most))
+
+    def _swapped(self, most: int) -> Iterator[Floats]:
+        """The output's traces, from runs in which each output record is still transposed."""
+        _, traces, samples = self.shape
+        if traces * samples <= self._runs.piece_size:
+            for piece in self._runs.merged():
+                yield from piece.reshape(-1, samples, traces).swapaxes(1, 2)
+            return
+        record = None
+        for rows in _in_rows(self._runs.merged(), traces):
+            record = record or Transposer(samples, traces, (0, 2, 1), self._memory // 2, self._folder)
+            record.add(rows)
+            if record.shape[0]:
+                yield from record.traces(most)
+                record = None
+
+
+def _in_rows(pieces: Iterator[Floats], length: int) -> Iterator[Floats]:
+    """Flat pieces, as matrices whose rows have this length."""
+    rest: Floats = np.empty(0, np.float32)
+    for piece in pieces:
+        flat = np.concatenate([rest, piece]) if len(rest) else piece
+        whole = flat[: len(flat) - len(flat) % length].reshape(-1, length)
+        rest = flat[whole.size :].copy()
+        yield whole
