@@ -56,6 +56,13 @@ def copy_rows(out: Floats, source: Floats) -> None:
         out[:, first : first + step] = source[:, first : first + step]
 
 
+def non_zero_rows(samples: Floats) -> Mask:
+    """`samples.any(axis=1)`, without reading the whole of a row whose middle sample settles it."""
+    found: Mask = samples[:, samples.shape[1] // 2] != 0
+    found[~found] = samples[~found].any(axis=1)
+    return found
+
+
 def distinct(values: Integers) -> set[int]:
     """The set of the values. It is found quickly if they are all the same, as a header word's mostly are."""
     return set(values.tolist() if np.count_nonzero(values != values[:1]) else values[:1].tolist())

@@ -28,6 +28,11 @@ class Blocks(NamedTuple):
         return self.size[0] * self.size[1]
 
     @property
+    def steps(self) -> tuple[int, int]:
+        """From one block to the next, in the traces and the samples that it takes."""
+        return self.size[0] - self.overlap[0], self.size[1] - self.overlap[1]
+
+    @property
     def smallest_box(self) -> tuple[int, int]:
         """The fewest traces and samples that can be tiled: a block must fit at each of the `skip` starting points."""
         return self.size[0] * self.skip[0], self.size[1] * self.skip[1]
@@ -38,15 +43,18 @@ class Blocks(NamedTuple):
         starts: list[int] = []
         for lattice in range(skip):
             last = len(range(lattice, length, skip)) - size
-            starts += [lattice + skip * at for at in {0, *range(stagger, last, size - self.overlap[axis]), last}]
+            starts += [lattice + skip * at for at in {0, *range(stagger, last, self.steps[axis]), last}]
         return np.sort(starts)
 
 
 class Tiling:
-    """Blocks in a box. `origins` are the flat indices of their first elements, in rising order."""
+    """Blocks in a box. `origins` are the flat indices of their first elements, in rising order.
 
-    def __init__(self, blocks: Blocks, shape: tuple[int, int], origins: Integers) -> None:
-        self.blocks, self.shape, self.origins = blocks, shape, origins
+    It `is_even` if it covers the whole box, with no stagger.
+    """
+
+    def __init__(self, blocks: Blocks, shape: tuple[int, int], origins: Integers, *, is_even: bool = False) -> None:
+        self.blocks, self.shape, self.origins, self.is_even = blocks, shape, origins, is_even
         across, down = (np.arange(blocks.size[axis]) * blocks.skip[axis] for axis in (0, 1))
         self.offsets = (across[:, None] * shape[1] + down).ravel()
 
@@ -81,12 +89,12 @@ def _tiling(blocks: Blocks, shape: tuple[int, int], seed: tuple[int, ...] | None
     down = blocks.starts(1, shape[1])
     staggers = np.zeros(len(down), np.int64)
     if seed is not None:
-        staggers = np.random.default_rng(seed).integers(blocks.size[0] - blocks.overlap[0], size=len(down))
+        staggers = np.random.default_rng(seed).integers(blocks.steps[0], size=len(down))
     rows = [
         (blocks.starts(0, shape[0], stagger)[:, None] * shape[1] + down[staggers == stagger]).ravel()
         for stagger in set(staggers.tolist())
     ]
-    return Tiling(blocks, shape, np.sort(np.concatenate(rows)))
+    return Tiling(blocks, shape, np.sort(np.concatenate(rows)), is_even=seed is None)
 
 
 _even_tiling = lru_cache(maxsize=4)(_tiling)  # records of one shape share it

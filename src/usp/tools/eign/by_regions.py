@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, sample_arithmetic
 from usp.errors import ParameterError, Warn
 from usp.io.headers import words
 from usp.io.headers.kinds import check_one_delay
@@ -124,7 +124,7 @@ class Regions:
         noise = estimate_noise(data, inside, target, vectors, deck.biweight)
         if any(tool.taper):
             noise *= target.region.taper(tool.taper, samples.shape)
-        with np.errstate(all="ignore"):
+        with sample_arithmetic():
             residual, total = data - noise, energy(data, inside)
             removed = 1 - energy(residual, inside) / total if total else 0.0
         self._list(record.number, patterns, orders, removed, notes)
@@ -147,9 +147,11 @@ class Regions:
         contents = [content(output) for output in deck.outputs]
         results = self._copies(record, notes)
         for result, (area, values) in zip(results, contents, strict=True):
+            kept = values
             if not deck.embed:
+                kept = values.copy()  # it may be a view of these very samples
                 result.samples[live] = 0
-            np.copyto(result.samples[area.region.box], values, where=area.inside(live))
+            np.copyto(result.samples[area.region.box], kept, where=area.inside(live))
         return results
 
     def _copies(self, record: Record, notes: Notes) -> list[Record]:

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, sample_arithmetic
 from usp.errors import ParameterError
+from usp.tools.eign import even_blocks
 from usp.tools.eign.blocks import Blocks, Tiling, tile
 from usp.tools.eign.region import Region, Vertices, region_in
 
 _REWEIGHTINGS = 5
 _GOOD_FIT = 1e-5  # of the block's largest magnitude
 _SINGULAR_PIVOT = 1e-10
+_SAFE_ENERGIES = 1e-20, 1e38  # beyond these, squares in float32 may have underflowed or overflowed
 
 
 class Patterns(NamedTuple):
@@ -60,10 +62,9 @@ class Area(NamedTuple):
         return cls(region, tile(blocks, (traces, samples), seed))
 
     def cut(self, samples: Floats, live: Mask) -> Floats:
-        """A copy of the bounding box, with zeros for dead traces."""
-        box = samples[self.region.box].copy()
-        box[~live[self.region.box[0]]] = 0
-        return box
+        """The bounding box, with zeros for dead traces. If there are none, it is a view and not a copy."""
+        box, rows = samples[self.region.box], live[self.region.box[0], None]
+        return box if rows.all() else np.where(rows, box, np.float32(0))
 
     def inside(self, live: Mask) -> Mask | bool:
         """The region's samples on live traces, within the box; True if that is all of them."""
@@ -75,17 +76,22 @@ def learn(samples: Floats, live: Mask, area: Area) -> Patterns | None:
     """The eigenvectors of mean(v v^T) over the blocks wholly in the region; None if those hold nothing."""
     inside = area.inside(live)
     tiling = area.tiling if isinstance(inside, bool) else area.tiling.select(inside, wholly=True)
-    flat = samples[area.region.box].astype(np.float64).ravel()
-    covariance = np.zeros((tiling.blocks.elements,) * 2)
-    for span, indices in tiling.chunks():
-        vectors = flat[span].take(indices, mode="clip")
-        covariance += vectors @ vectors.T
+    box = samples[area.region.box]
+    covariance = even_blocks.summed_products(box, tiling.blocks) if tiling.is_even else _summed_products(box, tiling)
     if not covariance.any():
         return None
     values, columns = np.linalg.eigh(covariance / len(tiling.origins))
     vectors = columns.T[::-1]
     largest = np.take_along_axis(vectors, np.abs(vectors).argmax(axis=1)[:, None], axis=1)
     return Patterns(np.maximum(values[::-1], 0), vectors * np.sign(largest), len(tiling.origins))
+
+
+def _summed_products(box: Floats, tiling: Tiling) -> Floats:
+    flat, total = box.astype(np.float64).ravel(), np.zeros((tiling.blocks.elements,) * 2)
+    for span, indices in tiling.chunks():
+        vectors = flat[span].take(indices, mode="clip")
+        total += vectors @ vectors.T
+    return total
 
 
 def encode(box: Floats, area: Area, vectors: Floats, biweight: float = 0) -> Floats:
@@ -95,20 +101,27 @@ def encode(box: Floats, area: Area, vectors: Floats, biweight: float = 0) -> Flo
     """
     if len(vectors) == area.tiling.blocks.elements:
         return box.copy()  # a complete basis, and so exact
-    flat, total = box.ravel(), np.zeros(box.size, np.float32)
-    basis = vectors.astype(np.float32)
-    for span, indices in area.tiling.chunks(len(vectors) ** 2 if biweight else 0):
-        data = flat[span].take(indices, mode="clip")
-        fit = _biweight_fit(data, vectors, biweight) if biweight else basis.T @ (basis @ data)
-        total[span] += np.bincount(indices.ravel(), fit.ravel())
-    rebuilt = total.reshape(box.shape)
+    if area.tiling.is_even and not biweight and even_blocks.suits(area.tiling.blocks, len(vectors)):
+        rebuilt = even_blocks.summed_fits(box, area.tiling.blocks, vectors.astype(np.float32))
+    else:
+        rebuilt = _summed_fits(box, area.tiling, vectors, biweight)
     rebuilt *= area.tiling.share
     return rebuilt
 
 
+def _summed_fits(box: Floats, tiling: Tiling, vectors: Floats, biweight: float) -> Floats:
+    flat, total = box.ravel(), np.zeros(box.size, np.float32)
+    basis = vectors.astype(np.float32)
+    for span, indices in tiling.chunks(len(vectors) ** 2 if biweight else 0):
+        data = flat[span].take(indices, mode="clip")
+        fit = _biweight_fit(data, vectors, biweight) if biweight else basis.T @ (basis @ data)
+        total[span] += np.bincount(indices.ravel(), fit.ravel())
+    return total.reshape(box.shape)
+
+
 def estimate_noise(box: Floats, inside: Mask | bool, area: Area, vectors: Floats, biweight: float) -> Floats:
     """The encoding where `inside`, and 0 in the rest of the box."""
-    with np.errstate(all="ignore"):  # an overflow shows as inf or NaN in the result
+    with sample_arithmetic():
         noise = encode(box, area, vectors, biweight)
     return noise if inside is True else np.where(inside, noise, np.float32(0))
 
@@ -158,5 +171,8 @@ def _solve(matrices: Floats, sides: Floats) -> tuple[Floats, Mask]:
 
 
 def energy(box: Floats, inside: Mask | bool) -> float:
-    values = (box if inside is True else box * inside).astype(np.float64).ravel()
-    return float(values @ values)
+    values = box if inside is True else box * inside
+    total = float(np.vecdot(values, values).sum(dtype=np.float64))
+    if not _SAFE_ENERGIES[0] < total < _SAFE_ENERGIES[1]:
+        total = float(np.square(values, dtype=np.float64).sum())
+    return total

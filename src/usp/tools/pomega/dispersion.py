@@ -10,7 +10,8 @@ import numpy as np
 from usp.arrays import Complexes, Floats
 from usp.errors import ParameterError
 
-_CHUNK_ELEMENTS = 2**18
+_CHUNK_ELEMENTS = 2**17  # frequencies and traces are worked on in chunks that stay in the cache
+_PRODUCT_COLUMNS = 8  # BLAS is fastest on a multiple of this
 
 
 class Scan(NamedTuple):
@@ -49,32 +50,31 @@ def phase_shift_image(samples: Floats, distances: Floats, delays_ms: Floats, sca
     """F as (slowness, frequency), for (trace, sample) data.
 
     The slownesses are evenly spaced, so with n = a B + b the factor exp(i 2 pi f p_n r) splits into one for a and one
-    for b. That makes the sum over traces a matrix product, and needs 2 sqrt(rays) factors a trace, not `rays`.
+    for b. That makes the sum over traces a matrix product, and needs 2 sqrt(rays) factors a trace, not `rays`. The
+    frequencies are evenly spaced too, so each chunk of them takes its factors from those of the first chunk.
     """
     rays = len(scan.slownesses)
-    fine = math.isqrt(rays - 1) + 1
+    fine = min(_PRODUCT_COLUMNS * -(-math.isqrt(rays) // _PRODUCT_COLUMNS), rays)
     coarse = -(-rays // fine)
-    step = (scan.slownesses[-1] - scan.slownesses[0]) / max(rays - 1, 1)
-    phases = unit_spectra(samples, scan)
+    steps = distances * (scan.slownesses[-1] - scan.slownesses[0]) / max(rays - 1, 1)
+    seconds = np.array([scan.slownesses[0] * distances - delays_ms / 1000, fine * steps, steps])[:, None]
+    phases, frequencies = unit_spectra(samples, scan), scan.frequencies
+    chunk = min(max(1, _CHUNK_ELEMENTS // (len(samples) * fine)), len(phases))
+    within_chunk = _phasors(frequencies[:chunk, None] * seconds)
     image = np.zeros((rays, scan.last_bin + 1), np.float32)
-    chunk = max(1, 4 * _CHUNK_ELEMENTS // (len(samples) * fine))
-    for first in range(0, len(phases), chunk):
-        bins = slice(scan.first_bin + first, scan.first_bin + first + chunk)
-        frequencies = scan.frequencies[bins, None]
-        start = phases[first : first + chunk] * _phasors(
-            frequencies * (scan.slownesses[0] * distances - delays_ms / 1000)
-        )
-        turns = frequencies * (step * distances)
-        by_coarse, by_fine = _powers(start, _phasors(turns * fine), coarse), _powers(1, _phasors(turns), fine)
+    for first in range(scan.first_bin, scan.last_bin + 1, chunk):
+        own = phases[first - scan.first_bin :][:chunk]
+        start, coarse_factor, fine_factor = within_chunk[:, : len(own)] * _phasors(frequencies[first] * seconds)
+        by_coarse, by_fine = _powers(own * start, coarse_factor, coarse), _powers(1, fine_factor, fine)
         sums = by_coarse.transpose(1, 0, 2) @ by_fine.transpose(1, 2, 0)
-        image[:, bins] = np.abs(sums).reshape(len(sums), -1)[:, :rays].T
+        image[:, first : first + chunk] = np.abs(sums).reshape(len(sums), -1)[:, :rays].T
     return np.minimum(image, len(samples), out=image)
 
 
 def unit_spectra(samples: Floats, scan: Scan) -> Complexes:
     """exp(i phase) as (frequency, trace), and 0 where a trace has nothing at a frequency."""
     result = np.empty((scan.last_bin + 1 - scan.first_bin, len(samples)), np.complex64)
-    step = max(1, 2 * _CHUNK_ELEMENTS // scan.size)
+    step = max(1, _CHUNK_ELEMENTS // scan.size)
     padded = np.zeros((step, scan.size))  # float64, as a weak frequency's phase counts as much as a strong one's
     for first in range(0, len(samples), step):
         strip = samples[first : first + step]
@@ -95,6 +95,7 @@ def _powers(start: Complexes | int, factor: Complexes, count: int) -> Complexes:
     """start, start factor, start factor^2, ... along a new first axis."""
     powers = np.empty((count, *factor.shape), np.complex64)
     powers[0] = start
-    for index in range(1, count):
-        np.multiply(powers[index - 1], factor, out=powers[index])
+    for doublings in range((count - 1).bit_length()):
+        factor, rest = factor * factor if doublings else factor, powers[2**doublings :][: 2**doublings]
+        np.multiply(powers[: len(rest)], factor, out=rest)
     return powers

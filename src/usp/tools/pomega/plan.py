@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from usp import limits
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, non_zero_rows
 from usp.axes import DISPERSION_IMAGE
 from usp.errors import DataError, ParameterError, Warn
 from usp.io.headers import words
@@ -69,7 +69,7 @@ class _Imaging:
             )
         chosen = np.zeros(len(record), bool)
         chosen[tool.used_traces.within(len(record))] = True
-        used = chosen & record.live & record.samples.any(axis=1)
+        used = chosen & record.live & non_zero_rows(record.samples)
         has_labels = stream.format.fixed_records or stream.key is not None
         label = (has_labels and words.record_label(record, words.named(stream, "RecNum"))) or record.number
         to_pick = None
