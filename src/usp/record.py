@@ -171,7 +171,7 @@ class Stream:
         return f"{self.format.title}, {ORDER_NAMES[self.order]}-endian, {self.sampling()}, {grouping}"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Record:
     """A record, or one part of a long one, as a (trace, byte) block laid out as in a file.
 

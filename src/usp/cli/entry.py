@@ -5,6 +5,7 @@ Any tool's name in this module is its console entry point, as in `gain = "usp.cl
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -23,6 +24,7 @@ def __getattr__(name: str) -> Callable[[], NoReturn]:
 
 
 def _run_tool(name: str, argv: Sequence[str]) -> NoReturn:
+    gc.disable()  # until the imports are done; see `usp.engine.tuning.importing`
     tool = find_tool(name)
     exit_if_help(tool, argv)
     from usp.cli.execute import execute, run_tool

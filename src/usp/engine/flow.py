@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from usp.engine.ledger import Ledger, commit_all
 from usp.engine.leg import Leg, Outcome
@@ -25,12 +25,11 @@ def threads_asked_for(ledgers: Sequence[Ledger]) -> int | None:
     return max(ledger.tool.given.get(Tool.threads.key, 0) for ledger in ledgers) or None
 
 
-@dataclass
 class Count:
     """What an output must hold, worked out from the records that went in."""
 
-    traces: int = 0
-    longest_record: int = 0
+    def __init__(self, traces: int = 0, longest_record: int = 0) -> None:
+        self.traces, self.longest_record = traces, longest_record
 
 
 def open_input(ledger: Ledger) -> FileDataset:

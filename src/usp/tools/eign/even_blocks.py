@@ -29,7 +29,7 @@ def summed_products(box: Floats, blocks: Blocks) -> Floats:
 
 
 def suits(blocks: Blocks, vectors: int) -> bool:
-    """Whether `summed_fits` is the faster way. It is not for many vectors in blocks that overlap by most of their size."""
+    """Whether `summed_fits` is the faster way. It is not for many vectors in blocks that mostly overlap."""
     return math.prod(_cells(blocks)) * vectors <= 3 * blocks.elements
 
 
