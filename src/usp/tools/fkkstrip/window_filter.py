@@ -23,6 +23,7 @@ class Filter(ABC):
     operator: Floats | None = None  # for the linear ones
     needs_extremes = False
     strip_samples: int | None = None  # if a record is best filtered in strips of this size, which stay in the cache
+    least_tile_area = 0  # of each line in a tile of a cube: more is faster, for a filter that needs little memory
 
     def __init__(self, length: int) -> None:
         self.length, self.reach = length, length // 2

@@ -12,6 +12,9 @@ from typing import Any, NamedTuple, Protocol
 
 from usp.arrays import Floats, Mask, sample_arithmetic
 from usp.errors import Warn
+from usp.limits import MEGABYTE
+
+HELD_BYTES = 128 * MEGABYTE  # for a group's input and results, unless the filter's own length asks for more
 
 
 class Line(NamedTuple):

@@ -17,7 +17,7 @@ from usp.errors import Warn
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.linear import Linear, fast_length
-from usp.tools.fkkstrip.slices.groups import Line, SharedTasks, even_parts
+from usp.tools.fkkstrip.slices.groups import HELD_BYTES, Line, SharedTasks, even_parts
 
 _GROUP_LINES = 8
 _PART_SAMPLES = 2**19  # of the spectra that are mixed at once
@@ -26,13 +26,13 @@ _PART_SAMPLES = 2**19  # of the spectra that are mixed at once
 class SpectrumFilter:
     """A `GroupFilter` that holds each line's spectrum."""
 
-    size = _GROUP_LINES
-
     def __init__(self, filtering: Filtering, method: Linear, shape: tuple[int, int]) -> None:
         self.method, self.subtract, (self.width, self.depth) = method, filtering.subtract, shape
         edge = filtering.edges[1]
         self.pad = min(edge.pad, method.reach)
         self.points = fast_length(self.width + self.pad + method.reach)  # the zeros at the end serve both ends
+        fits = (2 * method.reach + 3 * _GROUP_LINES) * 4 * self.points * self.depth <= HELD_BYTES
+        self.size = _GROUP_LINES if fits else _GROUP_LINES // 2
         self.weights = edge.weights(np.arange(-self.pad, self.width + self.pad), self.width)
         self.tapered = np.flatnonzero(self.weights[self.pad :][: self.width] < 1)
 
@@ -50,15 +50,17 @@ class _Spectrum:
     tapered_off: Floats  # what the taper took from the columns that it covers
 
     def __init__(self, common: SpectrumFilter, samples: Floats) -> None:
-        self.task = SharedTasks([partial(self._transform, common, samples)])
-
-    def _transform(self, common: SpectrumFilter, samples: Floats) -> None:
         pad, stop = common.pad, common.pad + common.width
-        padded = np.empty((common.points, common.depth), np.float32)
+        # It has the size of a spectrum, so that the next spectrum can take its place in memory.
+        padded = np.empty((common.points + 2, common.depth), np.float32)[:-2]
         padded[:pad], padded[pad:stop], padded[stop : stop + pad] = samples[0], samples, samples[-1]
-        padded[stop + pad :] = 0
-        taper(padded[: stop + pad], common.weights)
-        self.tapered_off = samples[common.tapered] - padded[common.tapered + pad]
+        self.task = SharedTasks([partial(self._transform, common, padded)])
+
+    def _transform(self, common: SpectrumFilter, padded: Floats) -> None:
+        extended, places = padded[: len(common.weights)], common.tapered + common.pad
+        padded[len(extended) :], untapered = 0, padded[places]
+        taper(extended, common.weights)
+        self.tapered_off = untapered - padded[places]
         self.values = np.fft.rfft(padded, axis=0, norm="ortho")
 
 

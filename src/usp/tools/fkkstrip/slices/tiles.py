@@ -11,13 +11,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Floats
 from usp.errors import Warn
-from usp.limits import MEGABYTE
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
-from usp.tools.fkkstrip.slices.groups import Line, SharedTasks, even_parts
+from usp.tools.fkkstrip.slices.groups import HELD_BYTES, Line, SharedTasks, even_parts
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
 
-_HELD_BYTES = 128 * MEGABYTE  # for a group's input and results, unless the filter's own length asks for more
 _ENOUGH_LINES = 10  # a group may have this many, whatever they take
 _TILE_SAMPLES = 2**19
 
@@ -30,15 +28,15 @@ class TileFilter:
     def __init__(self, filtering: Filtering, shape: tuple[int, int], extremes: Extremes | None) -> None:
         self.filtering, self.shape, self.extremes = filtering, shape, extremes
         (width, depth), reach = shape, filtering.method.reach
-        room = (_HELD_BYTES // (4 * width * depth) - 2 * reach) // 2
+        room = (HELD_BYTES // (4 * width * depth) - 2 * reach) // 2
         self.size = min(max(2 * reach, 4), max(room, _ENOUGH_LINES))
         self.column_weights = filtering.edges[1].weights(np.arange(-reach, width + reach), width)
-        area = _TILE_SAMPLES // (self.size + 2 * reach)
+        area = max(_TILE_SAMPLES // (self.size + 2 * reach), filtering.method.least_tile_area)
         columns = min(max(area // depth, 8 * reach), width)
         self.tiles = list(product(even_parts(width, columns), even_parts(depth, area // (columns + 2 * reach))))
 
     def hold(self, samples: Floats) -> Floats:
-        return samples
+        return np.ascontiguousarray(samples)  # a view would keep the headers in memory too
 
     def group(self, lines: Sequence[Line]) -> _TiledGroup:
         return _TiledGroup(self, lines)
