@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST ?= $(VENV)/oldest
+BASELINE ?= 64dc737
 
 .PHONY: demo test test-oldest lint bench fuzz
 
@@ -23,9 +24,10 @@ lint: $(VENV)/installed-dev node_modules/.installed
 	node_modules/.bin/biome ci
 	node_modules/.bin/tsc
 
-bench: $(VENV)/installed-dev
+# It also times the commit BASELINE, which gets an environment of its own.
+bench: $(VENV)/installed-bench $(VENV)/$(BASELINE)/installed
 	$(BIN)/python -m compileall -q src
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	BASELINE_BIN='$(abspath $(VENV)/$(BASELINE)/bin)' $(BIN)/python benchmarks/run.py $(ONLY)
 
 fuzz: $(VENV)/installed-dev
 	$(BIN)/python scripts/fuzz.py
@@ -44,6 +46,16 @@ $(VENV)/installed: pyproject.toml $(wildcard docs/man/*.md) | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml $(wildcard docs/man/*.md) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-bench: $(VENV)/installed-dev
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	touch $@
+
+$(VENV)/$(BASELINE)/installed:
+	$(PYTHON) -m venv --clear $(@D)
+	git archive --prefix=source/ $(BASELINE) | tar -x -C $(@D)
+	$(@D)/bin/python -m pip install --quiet $(@D)/source
+	touch $@
 
 $(OLDEST)/installed: pyproject.toml scripts/lower_bounds.py
 	$(PYTHON) -m venv --clear $(OLDEST)

@@ -20,16 +20,18 @@ def run() -> None:
         def command(cluster: LocalCluster, source: str) -> str:
             return f"usp run 'tvdafd -Bboost' -N{source} -Oout.su --scheduler {cluster.scheduler_address}"
 
-        subprocess.run(f"tvdafd -Bboost -N{name} -Oexpected.su && {command(two, name)}", shell=True, check=True)
-        if not filecmp.cmp("expected.su", "out.su", shallow=False):
-            raise SystemExit("the cluster's output is not tvdafd's")
-        os.remove("expected.su")
         runs = [(one, name), (two, name), (two, data.shots(110)), (one, "tiny.su"), (two, "tiny.su")]
+        for cluster, source in runs:
+            both = f"tvdafd -Bboost -N{source} -Oexpected.su && {command(cluster, source)}"
+            subprocess.run(both, shell=True, check=True)
+            if not filecmp.cmp("expected.su", "out.su", shallow=False):
+                raise SystemExit(f"the cluster's output for {source} is not tvdafd's")
+        os.remove("expected.su")
         single, double, tenth, *idle = alternate(*(command(*run) for run in runs), before="rm -f out.su")
     working = [timing.seconds - start.seconds for timing, start in zip((single, double), idle, strict=True)]
     figure("seconds to start the client and join", idle[1].seconds)
-    figure("MB/s with one one-thread worker, that aside", data.megabytes(name) / working[0])
-    figure("speed with two over one, that aside", working[0] / working[1], least=1.6)
-    figure("speed with two over one, that included", single.over(double))
+    figure("MB/s with one one-thread worker, start-up excluded", data.megabytes(name) / working[0])
+    figure("speed with two workers over one, start-up excluded", working[0] / working[1], least=1.6)
+    figure("speed with two workers over one, start-up included", single.over(double))
     figure("the client's peak MB", double.peak_mb)
     figure("that over its peak on a tenth of the data", double.peak_mb / tenth.peak_mb, most=1.1)

@@ -3,79 +3,74 @@
 from __future__ import annotations
 
 import data
-from peers import CASES
-from timing import alternate, figure, heading
+import jobs
+from checks import Job
+from timing import Timing, alternate, figure, heading, row, verdict
+
+
+def _timed(*all_jobs: Job, rounds: int = 3) -> list[Timing]:
+    return alternate(*(job.checked() for job in all_jobs), rounds=rounds)
 
 
 def filters() -> None:
     heading("filters, on the panels and shots", "figure", "target")
-    panels, names = data.panels(100), ["-AM", "-AM -oa2", "-AM -oa3", *(f"-H -oh{kind}" for kind in range(1, 5))]
-    bessel, *others = alternate(*(f"fkkstrip -N{panels} {name}" for name in ["", *names]), rounds=3)
-    for name, timing in zip(names, others, strict=True):
+    bessel, *others = _timed(*(jobs.fkkstrip(100, name) for name in jobs.FILTERS))
+    for name, timing in zip(jobs.FILTERS[1:], others, strict=True):
         figure(f"time of `fkkstrip {name}` over the Bessel filter's", timing.over(bessel), most=6)
-    wide = alternate(*(f"fkkstrip -N{panels} {name} -l{length}" for name in names[3:] for length in (21, 61)), rounds=3)
+    means = [name for name in jobs.FILTERS if name.startswith("-H")]
+    wide = _timed(*(jobs.fkkstrip(100, name, length) for name in means for length in (21, 61)))
     figure(
         "time of `-H -l61` over `-H -l21`, the worst kind",
         max(b.over(a) for a, b in zip(wide[::2], wide[1::2], strict=True)),
         most=1.25,
     )
-    plain, robust = alternate(
-        *(f"eign -N{data.shots(200)} -C{cards} -Llisting" for cards in ("cards", "biweight")), rounds=3
-    )
+    plain, robust = _timed(jobs.eign(), jobs.eign(biweight=6))
     figure("time of `eign` with the biweight over without", robust.over(plain), most=25)
-    fixed, moving = alternate(*(f"bdmute -N{data.shots(1000)} -Mdiston -P{name}" for name in ("picks", "moving-picks")))
+    fixed, moving = _timed(jobs.bdmute(), jobs.moving_mute(), rounds=5)
     figure("time of `bdmute` with another mute on each record over one for all", moving.over(fixed))
     figure("peak MB of any of these", max(one.peak_mb for one in (*others, *wide, robust)), most=250)
 
 
 def formats() -> None:
     heading("formats", "figure", "target")
-    native = data.shots(200)
-    others = {
-        "big-endian USP": data.converted(native, "shots.usp"),
-        "IBM-float SEG-Y": data.converted(native, "shots.sgy", "--ibm"),
-    }
-    su, *timings = alternate(*(f"tvdafd -Bboost -N{name}" for name in (native, *others.values())))
-    for name, timing in zip(others, timings, strict=True):
+    su, *others = _timed(*(jobs.tvdafd(format=format) for format in ("su", "usp", "sgy")), rounds=5)
+    for name, timing in zip(("big-endian USP", "IBM-float SEG-Y"), others, strict=True):
         figure(f"time of `tvdafd` on {name} over native SU", timing.over(su), most=1.5)
 
 
 def growth() -> None:
-    heading("ten times the records", "figure", "target")
-    for case in CASES[:5]:
-        few = 100 if case.make is data.shots else 20
-        small, large = alternate(*(f"{case.command} -N{case.make(count)}" for count in (few, 10 * few)), rounds=3)
-        tool = case.command.split()[0]
-        figure(f"`{tool}`: memory grows by", large.peak_mb / small.peak_mb, most=1.1)
-        figure(f"`{tool}`: time grows by", large.over(small), most=11)
+    heading("at ten times the records", "memory grows by", "time grows by")
+    for name, job, few in [
+        ("`bdmute`", jobs.bdmute, 100),
+        ("`tvdafd`", jobs.tvdafd, 100),
+        ("`pomega`", jobs.pomega, 100),
+        ("`eign`", jobs.eign, 100),
+        ("`fkkstrip`", jobs.fkkstrip, 20),
+        ("`fkkstrip --slices`", jobs.slices, 80),
+        ("the five-process flow", jobs.five_processes, 80),
+    ]:
+        small, large = _timed(job(few), job(10 * few))
+        memory, time = large.peak_mb / small.peak_mb, large.over(small)
+        verdict(f"growth of the memory of {name}", memory, most=1.1)
+        verdict(f"growth of the time of {name}", time, most=11)
+        row(name, f"{memory:.2f}", f"{time:.1f}")
 
 
 def start() -> None:
     heading("start-up, over `python -c 'import numpy'`", "figure", "target")
-    runs = {
-        "bdmute -Ppicks -Mon": 2,
-        "eign -Ctiny-cards -Llisting": 2,
-        "pomega": 2,
-        "fkkstrip -l3": 2,
-        "fkkstrip": 2,
-        "tvdafd -Bboost": 2,
-    }
-    numpy, manual, *timings = alternate(
-        "python -c 'import numpy'", "eign '-?' 2>&1", *(f"{one} -Ntiny.su" for one in runs), rounds=15
-    )
+    tiny = jobs.on_a_tiny_file()
+    commands = "python -c 'import numpy'", "eign '-?' 2>&1 | grep usage", *(job.checked() for job in tiny)
+    numpy, manual, *timings = alternate(*commands, rounds=15)
     figure("`eign '-?'`", manual.over(numpy), most=1)
-    for (command, most), timing in zip(runs.items(), timings, strict=True):
-        figure(f"`{command}` on a tiny file", timing.over(numpy), most=most)
+    for job, timing in zip(tiny, timings, strict=True):
+        figure(f"`{job.command}`", timing.over(numpy), most=2)
 
 
 def pipeline() -> None:
     heading("`bdmute | tvdafd | fkkstrip -l3`, on 1000 shots", "figure", "target")
-    name, stages = data.shots(1000), ["bdmute -Ppicks -Mdiston", "tvdafd -Bboost", "fkkstrip -l3"]
-    piped, single = (
-        " | ".join(f"{stage}{option}" for stage in stages).replace("bdmute", f"bdmute -N{name}")
-        for option in ("", " --threads 1")
+    default, one_each, fused = _timed(
+        jobs.pipeline(), jobs.pipeline(option=" --threads 1"), jobs.pipeline(fused=True), rounds=5
     )
-    default, one_each, fused = alternate(piped, single, f"usp run '{' | '.join(stages)}' -N{name}")
     figure("time with the default threads over one each", default.over(one_each), most=1)
     figure("time of the shell pipeline over `usp run`'s", default.over(fused), least=1)
-    figure("MB/s of `usp run`", data.megabytes(name) / fused.seconds)
+    figure("MB/s of `usp run`", data.megabytes(data.shots(1000)) / fused.seconds)

@@ -1,51 +1,36 @@
-"""The 3-D flows on a 2 GB cube."""
+"""The two ways to filter a cube's time slices: `fkkstrip --slices`, and the legacy flow of five processes."""
 
 from __future__ import annotations
 
-import subprocess
+import jobs
+from timing import alternate, figure, heading, row, verdict
 
-import data
-import literal
-import numpy as np
-from timing import alternate, figure, heading
-
-_FILTER = "-l3 -i0.005"
-_FLOW = (
-    "ttds3d -N{0} -NDtxy -ODxyt -M16 -Ttmp1 | fkkstrip " + _FILTER + " | ttds3d -NDxyt -ODtxy -M16 -Ttmp2 | "
-    "hdrswap -N2{0} | clean -Z"
-)
-
-
-def _check(command: str) -> None:
-    """One time slice of the command's output must be the literal filter of that slice."""
-    lines, traces, samples = data.CUBE_SHAPE
-    with subprocess.Popen(command, shell=True, stdout=subprocess.PIPE) as process:
-        size = traces * (240 + 4 * samples)
-        result = [
-            np.frombuffer(process.stdout.read(size), "=f4").reshape(traces, -1)[:, 60 + 700].copy()
-            for _ in range(lines)
-        ]
-    columns = [data.panel(number)[:, 700] for number in range(7)]
-    picture = np.array([columns[number % 7] for number in range(1, lines + 1)])
-    if (
-        process.returncode
-        or literal.misfit(result, picture - literal.correlate(picture, literal.bessel(3, 0.005))) > 1e-4
-    ):
-        raise SystemExit(f"{command}: the output is wrong")
+_LENGTHS = 3, 21, 61
 
 
 def run() -> None:
-    heading("a cube of 500 lines of 1000 by 1000 (2.1 GB)", "figure", "target")
-    cube = data.cube()
-    small, large = alternate(f"ttds3d -N{cube} -M16", f"ttds3d -N{cube} -M4096", rounds=3)
-    figure("seconds of `ttds3d -M16`", small.seconds)
-    figure("its peak MB", small.peak_mb, most=120)
+    heading("a cube of 400 lines of 500 by 1000", "figure", "target")
+    small, large = alternate(jobs.ttds3d(16).checked(), jobs.ttds3d(4096).checked(), rounds=3)
+    figure("peak MB of `ttds3d -M16`", small.peak_mb, most=120)
     figure("its time over that with the cube in memory", small.over(large), most=3)
-    commands = f"fkkstrip -N{cube} --slices {_FILTER}", _FLOW.format(cube)
-    for command in commands:
-        _check(command)
-    slices, flow, piped = alternate(*commands, f"cat {cube} | fkkstrip --slices {_FILTER}", rounds=3)
-    figure("seconds of `fkkstrip --slices -l3`", slices.seconds)
-    figure("time of the five-process flow over that", flow.over(slices), least=3)
-    figure("its peak MB from a file", slices.peak_mb, most=250)
-    figure("its peak MB from a pipe", piped.peak_mb, most=250)
+    four = jobs.five_processes(), jobs.bare_pipes(), jobs.slices(length=3), jobs.slices(length=3, piped=True)
+    flow, bare, slices, piped = alternate(*(job.checked() for job in four), rounds=3)
+    figure("seconds of the five-process flow, `-l3`", flow.seconds)
+    figure("seconds of the same bytes through four bare pipes", bare.seconds)
+    figure("time of the flow over that of `--slices -l3`", flow.over(slices), least=3)
+    figure("peak MB of `--slices -l3` from a pipe", piped.peak_mb, most=250)
+
+
+def every_filter() -> None:
+    """Each cell has the seconds of `--slices` and of the flow, with the same filter."""
+    heading("filter", *(f"`-l{length}`" for length in _LENGTHS), "peak MB")
+    for name in jobs.FILTERS:
+        cells, peak = [], 0.0
+        for length in _LENGTHS:
+            pair = jobs.slices(name=name, length=length), jobs.five_processes(name=name, length=length)
+            slices, flow = alternate(*(job.checked() for job in pair), rounds=2)
+            said = verdict(f"the flow's time over that of {pair[0].command}", flow.over(slices), least=1)
+            cells.append(f"{slices.seconds:.1f} / {flow.seconds:.1f}" + " MISSED" * ("MISSED" in said))
+            peak = max(peak, slices.peak_mb)
+        verdict(f"peak MB of --slices {name}", peak, most=250)
+        row(f"`{name}`" if name else "Bessel", *cells, f"{peak:.0f}")

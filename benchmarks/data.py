@@ -9,7 +9,6 @@ import files
 import numpy as np
 
 OFFSETS = 10 + 5 * np.arange(240)
-CUBE_SHAPE = (500, 1000, 1000)
 SURVEY_SHAPE = (400, 500, 1000)
 POINTS = [(0, 0), (1000, 0.5), (3000, 1.2)]
 PARAMETERS = {
@@ -34,12 +33,16 @@ def panel(number: int) -> np.ndarray:
     return files.noise(1000, 1000, seed=number % 7)
 
 
-def _write(name: str, count: int, make, word: str = "fldr", **words) -> str:
+def tiny(number: int) -> np.ndarray:
+    return files.noise(24, 100, seed=number)
+
+
+def _write(name: str, count: int, make, **words) -> str:
     if not Path(name).exists():
         distinct = [make(number) for number in range(min(count + 1, 7))]
         with open(name, "wb") as file:
             for number in range(1, count + 1):
-                file.write(files.su(distinct[number % 7], order="=", dt=2000, **{word: number}, **words))
+                file.write(files.su(distinct[number % 7], order="=", dt=2000, fldr=number, **words))
     return name
 
 
@@ -49,10 +52,6 @@ def shots(count: int) -> str:
 
 def panels(count: int) -> str:
     return _write(f"panels{count}.su", count, panel)
-
-
-def cube() -> str:
-    return _write("cube.su", CUBE_SHAPE[0], panel, "iline", xline=np.arange(CUBE_SHAPE[1]) + 1)
 
 
 def line(number: int) -> np.ndarray:
@@ -80,7 +79,7 @@ def converted(source: str, name: str, *options: str) -> str:
 def write_parameters() -> None:
     for name, text in PARAMETERS.items():
         Path(name).write_text(text)
-    Path("tiny.su").write_bytes(files.shots(files.noise(2, 24, 100), "su"))
+    _write("tiny.su", 2, tiny, offset=OFFSETS[:24])
     Path("tiny-cards").write_text(
         PARAMETERS["cards"].replace("20  300  120  300  120 1300   20 1300", " 1    1   24    1   24  100    1  100")
     )

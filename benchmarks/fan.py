@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import shlex
 import statistics
-import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import checks
 import files
 import numpy as np
 from timing import alternate, figure, heading
@@ -61,13 +61,13 @@ class Spread(NamedTuple):
             Path(name).write_bytes(b"".join(files.su(samples, "=", fldr=one + 1, **words) for one in range(count)))
         return name
 
-    def checked_ratio(self) -> float:
-        """The known reflections over the error of `eign`'s output, in dB."""
-        output = subprocess.check_output(_EIGN + self.file(1), shell=True)
+    def checked_ratio(self, count: int = 1) -> float:
+        """The known reflections over the error of `eign`'s output, in dB, for the worst shot of a file."""
         reflections, _ = self.parts()
-        ratio = _decibels(reflections, np.frombuffer(output, "=f4").reshape(self.traces, -1)[:, 60:] - reflections)
+        shots = checks.output(_EIGN + self.file(count), "su", (count, self.traces, self.samples))
+        ratio = min(_decibels(reflections, shot - reflections) for shot in shots)
         if not ratio >= _LEAST_RATIO_DB:
-            raise SystemExit(f"{_EIGN}{self.file(1)}: the output is wrong, with a ratio of {ratio:.1f} dB")
+            raise SystemExit(f"{_EIGN}{self.file(count)}: the output is wrong, with a ratio of {ratio:.1f} dB")
         return ratio
 
 
@@ -90,6 +90,8 @@ def run() -> None:
     # The wider spread is as long as the usual one, so that the cone holds the same share of it.
     usual, wide, long, large = Spread(120, 600, 16), Spread(480, 600, 4), Spread(120, 2400, 16), Spread(2000, 3000, 4)
     ratios = [spread.checked_ratio() for spread in (usual, wide, long, large)]
+    for spread in (usual, wide, long):
+        spread.checked_ratio(1 + _SHOTS)
     cases = [(_EIGN, spread) for spread in (usual, wide, long)]
     if peer := os.environ.get("GROUND_ROLL_PEER"):
         runner = [sys.executable, str(Path(__file__).with_name("fan_peer.py")), peer, str(FASTEST)]

@@ -1,6 +1,6 @@
 """The benchmark: `python benchmarks/run.py [PART ...]`. It prints Markdown tables, and fails if a target is missed.
 
-Its data, about 13 GB, go in a temporary folder (see TMPDIR), or stay in BENCH_DIR for the next run if that is set.
+Its data, about 15 GB, go in a temporary folder (see TMPDIR), or stay in BENCH_DIR for the next run if that is set.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))  # the tests' file writers and literal formulas
 
+import baseline
 import clusters
 import costs
 import cubes
@@ -26,7 +27,9 @@ import transforms
 import view
 
 PARTS = {
-    "peers": peers.run,
+    "peers": peers.seismic_unix,
+    "opencv": peers.opencv,
+    "baseline": baseline.run,
     "fan": fan.run,
     "filters": costs.filters,
     "formats": costs.formats,
@@ -35,6 +38,7 @@ PARTS = {
     "pipeline": costs.pipeline,
     "transforms": transforms.run,
     "cube": cubes.run,
+    "slices": cubes.every_filter,
     "selections": selections.run,
     "view": view.run,
     "cluster": clusters.run,

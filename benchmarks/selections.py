@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import subprocess
 from pathlib import Path
 
+import checks
 import data
 import files
-import numpy as np
+from checks import Job
 from timing import alternate, figure, heading
 
 _NAME = "selections.usp"
+_SHAPE = 500, 1000, 1000
 
 
 def _write() -> None:
-    records, traces, samples = data.CUBE_SHAPE
+    records, traces, samples = _SHAPE
     distinct = [files.usp(data.panel(number)[None], records=records) for number in range(7)]
     size = traces * (260 + 4 * samples)
     with open(_NAME, "wb") as file:
@@ -25,20 +26,22 @@ def _write() -> None:
 
 def run() -> None:
     heading("`editt` on a USP file of 500 panels (2.1 GB)", "figure", "target")
-    records = data.CUBE_SHAPE[0]
-    command = f"editt -N{_NAME} -rs{records}"
+    count = _SHAPE[0]
+    jobs = [
+        Job(f"editt -N{_NAME} -rs{count}", checks.records(1, lambda _: data.panel(count), 0, "usp")),
+        Job(f"editt -N{_NAME} -R0-1", checks.records(count, lambda number: data.panel(count + 1 - number), 0, "usp")),
+        Job(
+            f"editt -N{_NAME} --key none -T0-1 -s400",
+            checks.records(count, lambda number: data.panel(count + 1 - number)[::-1, 100:], 0, "usp"),
+        ),
+        Job(
+            f"cat {_NAME} | editt --key none -T02 --format su",
+            checks.records(count, lambda number: data.panel(number)[::2], 0),
+        ),
+    ]
     try:
         _write()
-        taken = files.parse(subprocess.check_output(command, shell=True), "usp")
-        if not np.array_equal(taken.samples, data.panel(records)):
-            raise SystemExit(f"{command}: the output is wrong")
-        last, backwards, as_one, piped = alternate(
-            command,
-            f"editt -N{_NAME} -R0-1",
-            f"editt -N{_NAME} --key none -T0-1 -s400",
-            f"cat {_NAME} | editt --key none -T02 --format su",
-            rounds=3,
-        )
+        last, backwards, as_one, piped = alternate(*(job.checked() for job in jobs), rounds=3)
     finally:
         Path(_NAME).unlink(missing_ok=True)
     figure("seconds to take the last record", last.seconds, most=1)

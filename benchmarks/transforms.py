@@ -5,9 +5,10 @@ from __future__ import annotations
 import shutil
 from pathlib import Path
 
+import checks
 import data
 import numpy as np
-from peers import RUNS_A_RECORD, check
+from peers import RUNS_A_RECORD, on_single_records
 from timing import alternate, figure, heading, row
 
 _RECORDS = 100
@@ -25,9 +26,9 @@ def run() -> None:
     Path("square").write_text(_SQUARE)
     name = data.panels(_RECORDS)
     flow = f"fftxy -N{name} | polymute -Psquare | fftxy -R --format su"
-    check(flow, _RECORDS, _filtered, 1e-4)
-    peer = "(" + " && ".join([f"suk1k2filter <{data.panels(1)}"] * RUNS_A_RECORD) + ") 2>peer.log"
-    ours, *theirs = alternate(flow, *[peer] * bool(shutil.which("suk1k2filter")))
+    checks.records(_RECORDS, _filtered, 1e-4)(flow)
+    peers = [on_single_records("suk1k2filter", data.panels(1)).checked()] if shutil.which("suk1k2filter") else []
+    ours, *theirs = alternate(flow, *peers)
     figure("MB/s", data.megabytes(name) / ours.seconds)
     figure("peak MB of any of the three", ours.peak_mb, most=250)
     if theirs:
