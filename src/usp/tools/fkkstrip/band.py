@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import as_strided
 from usp.arrays import Floats
 
 ROWS = 4  # of the result, in one product
-_CACHED_SAMPLES = 2**19
+_CACHED_SAMPLES = 2**20
 
 
 class Band:
