@@ -224,9 +224,13 @@ class Record:
 
         A long record comes in parts, and these are from the earliest part so far that has a live trace.
         """
+        return self.opening_headers_given(None)
+
+    def opening_headers_given(self, live: Mask | None) -> Bytes:
+        """`opening_headers`, for a caller that may have the `live` traces at hand."""
         if self.opening is not None and len(self.opening):
             return self.opening
-        live = self.live
+        live = self.live if live is None else live
         return self.headers if live.all() else self.headers[live]
 
     @property

@@ -47,7 +47,7 @@ class TraceHeaderFormat(Format):
     def live(self, stream: Stream, block: Bytes) -> Mask:
         live = IS_SEISMIC[SEGY["trid"].view(block, stream.order)]
         word = _numbering_word(self, stream.first_header, stream.order)
-        if word is not None and not word.view(block, stream.order).all():
+        if word is not None and np.count_nonzero(word.view(block, stream.order)) < len(block):
             live &= ~self.blank(stream, block)
         return live
 
@@ -76,8 +76,8 @@ class TraceHeaderFormat(Format):
         stream = record.stream
         if stream.restamp or not any(stream.first_header):
             return False
-        expected = {0, stream.first_value(SEGY["dt"]), stream.interval_us}
-        return not expected.issuperset(distinct(SEGY["dt"].view(record.headers, stream.order)))
+        others = distinct(SEGY["dt"].view(record.block, stream.order)) - {0, stream.interval_us}
+        return bool(others) and others != {stream.first_value(SEGY["dt"])}
 
     def number_in_sequence(self, block: Bytes, order: Order, before: int) -> None:
         numbers = np.arange(before, before + len(block)) % (2**31 - 1) + 1  # past their range they start again

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
+from usp.arrays import Floats, Integers, Mask
 from usp.errors import ParameterError, Warn
 from usp.io.headers.tables import SEGY, USP
 from usp.record import Record, Stream, Word
@@ -115,9 +115,9 @@ def number_traces(record: Record, warn: Warn) -> None:
         store(record, named(record.stream, mnemonic), record.positions, warn, is_label=True)
 
 
-def record_label(record: Record, word: Word) -> int:
+def record_label(record: Record, word: Word, live: Mask | None = None) -> int:
     """A word of the record's first live trace."""
-    headers = record.opening_headers
+    headers = record.opening_headers_given(live)
     return int(record.stream.read_word(headers if len(headers) else record.headers, word)[0])
 
 

@@ -36,7 +36,8 @@ class PickedRecords:
         times = np.full(len(places), np.nan)
         for one, other in zip(self._curves[before], self._curves[after], strict=True):
             blended = np.interp(places, one[0], one[1])
-            blended += weight * (np.interp(places, other[0], other[1]) - blended)
+            if weight:
+                blended += weight * (np.interp(places, other[0], other[1]) - blended)
             if self._surgical:
                 first, last = (one[0, end] + weight * (other[0, end] - one[0, end]) for end in (0, -1))
                 blended[(places < first - _ROUNDING) | (places > last + _ROUNDING)] = np.nan

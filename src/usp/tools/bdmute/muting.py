@@ -40,6 +40,7 @@ class Muting:
         self._tool, self._stream = tool, stream
         self._word = None if by_position else record_word(tool.given.get(Bdmute.word.key), stream, notes.warn)
         self._name = "position" if self._word is None else self._word.name
+        self._offset_word = offset_word(stream)
 
     def _say_mute(self, notes: Notes) -> None:
         tool = self._tool
@@ -47,23 +48,24 @@ class Muting:
         if tool.shift_ms:
             notes.say(f"mute shifted by {tool.shift_ms:g} ms from the picks")
 
-    def _value(self, record: Record) -> int:
+    def _value(self, record: Record, live: Mask | None = None) -> int:
         """What the picks call this record."""
-        return record.number if self._word is None else words.record_label(record, self._word)
+        return record.number if self._word is None else words.record_label(record, self._word, live)
 
     def _offsets(self, record: Record, live: Mask, notes: Notes) -> Floats:
         tool = self._tool
         if tool.from_near_trace or tool.by_offset or tool.has(Bdmute.spared_offset):
             return trace_offsets(record, notes.warn, live).values
         # All that matters now is which offsets are 0, and a word that is not 0 settles that at less cost.
-        stated = record.word(offset_word(self._stream)).astype(np.float64)
+        stated = record.word(self._offset_word).astype(np.float64)
         return stated if stated.all() else trace_offsets(record, lambda _: None).values
 
     def _mute_times(self, record: Record, live: Mask, offsets: Floats, picks_ms: Floats) -> Floats:
         """The mute's time on each trace in ms, or NaN for a trace that is left alone."""
-        tool, distances, word = self._tool, np.abs(offsets), offset_word(self._stream)
+        tool, distances, word = self._tool, np.abs(offsets), self._offset_word
         times = picks_ms + tool.shift_ms
-        is_stack = not tool.has(Bdmute.spared_offset) and not self._stream.read_word(record.opening_headers, word).any()
+        opening = record.opening_headers_given(live)
+        is_stack = not tool.has(Bdmute.spared_offset) and not self._stream.read_word(opening, word).any()
         if is_stack and record.word(word)[live].any():
             raise DataError(
                 f"record {record.number} has no offsets on its first {record.skipped} traces, which were muted as a "

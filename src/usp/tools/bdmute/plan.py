@@ -69,20 +69,17 @@ class _FileMuting(Muting):
         notes.say(f"keeping records {tool.kept_records}, traces {tool.kept_traces}")
 
     def work(self, record: Record, notes: Notes) -> list[Record]:
-        tool, name = self._tool, self._name
-        value = self._value(record)
+        tool, name, live, delays = self._tool, self._name, record.live, record.delays_ms
+        value = self._value(record, live)
         is_inside = self._picked.values[0] <= value <= self._picked.values[-1]
         is_muted = value in self._curves if tool.no_interpolation else is_inside or not tool.no_extrapolation
-        if self._word is not None and self._is_one_record and len(set(record.word(self._word)[record.live])) > 1:
+        if self._word is not None and self._is_one_record and len(set(record.word(self._word)[live])) > 1:
             notes.warn(f"the data are one record, with the mute of its first {name}; for a mute each, add --key {name}")
 
-        live = record.live
         offsets = self._offsets(record, live, notes)
-        times = self._pick_times(record, live, offsets, value) if is_muted else np.full(len(record), np.nan)
+        times = self._pick_times(record, live, offsets, delays, value) if is_muted else np.full(len(record), np.nan)
         before = record.copy() if tool.plots(record) else None
-        effect = apply_mute(
-            record.samples, times - record.delays_ms, tool.ramp_ms, self._stream.interval_ms, above=tool.above
-        )
+        effect = apply_mute(record.samples, times - delays, tool.ramp_ms, self._stream.interval_ms, above=tool.above)
         notes.add("in the picked range", int(is_inside))
         notes.add("muted", int(is_muted))
         notes.add("changed", int(effect.lowers_some))
@@ -109,9 +106,9 @@ class _FileMuting(Muting):
         """Whether a live trace lies beyond the picks of a surgical mute."""
         return bool(np.isnan(self._picked.times(value, self._places(record, offsets))[record.live]).any())
 
-    def _pick_times(self, record: Record, live: Mask, offsets: Floats, value: float) -> Floats:
+    def _pick_times(self, record: Record, live: Mask, offsets: Floats, delays: Floats, value: float) -> Floats:
         """The mute's time on each trace in ms, or NaN for a trace that is left alone."""
-        times = in_ms(self._picked.times(value, self._places(record, offsets)), self._unit, record.delays_ms)
+        times = in_ms(self._picked.times(value, self._places(record, offsets)), self._unit, delays)
         if self._tool.from_near_trace:
             times += 1000 * np.abs(offsets) / self._tool.velocity
         return self._mute_times(record, live, offsets, times)
