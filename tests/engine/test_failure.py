@@ -61,6 +61,12 @@ def test_a_full_scratch_disk(job):
     job.fail("ulimit -f 100; ttds3d -Nin -M0.1 -Ttmp1 -O/dev/null", 1, "scratch file", "-T")
 
 
+@pytest.mark.parametrize("kilobytes", [1000, 11000])
+def test_a_scratch_disk_that_fills_while_a_thread_writes(job, kilobytes):
+    job["large"] = files.usp(np.ones((12, 250, 1000), np.float32))
+    job.fail(f"ulimit -f {kilobytes}; ttds3d -Nlarge -M4 -Ttmp1 -O/dev/null", 1, "cannot write the scratch file")
+
+
 @pytest.mark.parametrize("command", ["fkkstrip -l3", "ttds3d", "usp convert", "usp run 'clean | fkkstrip -l3'"])
 def test_a_closed_pipe_is_quiet(job, command):
     assert len(job.run(f"{command} -Nin | head -c 100")) == 100

@@ -42,6 +42,12 @@ def test_the_image_is_that_of_the_definition(job, options, scan):
     assert image(job, record, options) == pytest.approx(literal.dispersion(record, 4, OFFSETS, *scan), abs=2e-4)
 
 
+def test_a_wide_spread_is_imaged_in_chunks_of_frequencies(job):
+    record, offsets = files.noise(700, 500), 5 + 3 * np.arange(700)
+    result = image(job, record, "-c90 -C900 -nray203 -fmin6 -fmax70", offsets)
+    assert literal.misfit(result, literal.dispersion(record, 4, offsets, 90, 900, 203, 6, 70)) < 1e-5
+
+
 def test_one_velocity_reaches_n_whatever_the_gains(job):
     result = image(job, wave(1 / SLOWNESSES[50]) * np.geomspace(1e-8, 1e8, 32, dtype=np.float32)[:, None])
     assert result[50, 3:] == pytest.approx(32, rel=1e-5)

@@ -12,15 +12,11 @@ import numpy as np
 from usp.arrays import Bytes
 from usp.errors import DataError, reason
 
-_LEAST_SCATTERED_BYTES = 4096  # shorter rows are faster read together, and then copied apart
-_MOST_SCATTERED_ROWS = 1024  # the system's limit for one read
-
 
 class Spool:
     """A store for the bytes of arrays, one after another. Past `memory` bytes, all move to a scratch file.
 
-    The file has no name from the start, so the system takes its space back however the process ends. A thread
-    writes each array while the caller makes the next, so a failure to write is raised by the next call.
+    The file has no name from the start, so the system takes its space back however the process ends.
     """
 
     def __init__(self, memory: int, folder: str | None = None) -> None:
@@ -37,15 +33,18 @@ class Spool:
     def on_disk(self) -> bool:
         return self._file is not None
 
-    def append(self, array: np.ndarray[Any, Any]) -> None:
-        """Add a contiguous array, which the caller must not change afterwards."""
+    def append(self, array: np.ndarray[Any, Any], *, behind: bool = False) -> None:
+        """Add a contiguous array, which the caller must not change afterwards.
+
+        With `behind`, a thread writes it while the caller makes the next, and a failure is raised by a later call.
+        """
         self._chunks.append(array.reshape(-1).view(np.uint8))
         self._starts.append(self.size)
         self.size += array.nbytes
         if self.on_disk or self.size > self.memory:
-            self._spill()
+            self._spill(behind)
 
-    def _spill(self) -> None:
+    def _spill(self, behind: bool) -> None:
         import tempfile
 
         self._finish_writing()
@@ -54,9 +53,14 @@ class Spool:
                 self._file = tempfile.TemporaryFile(dir=self._folder, buffering=0)  # noqa: SIM115
         except OSError as error:
             raise self._failure("write", error) from None
-        self._writer = threading.Thread(target=self._write, args=(self._file, self._chunks), daemon=True)
-        self._chunks, self._starts = [], []
-        self._writer.start()
+        chunks, self._chunks, self._starts = self._chunks, [], []
+        if behind:
+            writer = threading.Thread(target=self._write, args=(self._file, chunks), daemon=True)
+            writer.start()
+            self._writer = writer
+        else:
+            self._write(self._file, chunks)
+            self._finish_writing()
 
     def _write(self, file: IO[bytes], chunks: list[Bytes]) -> None:
         try:
@@ -83,26 +87,13 @@ class Spool:
                 count = len(found)
                 target[:count] = found
             else:
-                count = self._read(self._file, [target], offset)
+                self._finish_writing()
+                try:
+                    count = os.preadv(self._file.fileno(), [target.data], offset)
+                except OSError as error:
+                    raise self._failure("read", error) from None
             assert count > 0, "read past the end of the spool"
             target, offset = target[count:], offset + count
-
-    def read_rows(self, rows: np.ndarray[Any, Any], offset: int) -> None:
-        """Like `read_into`, for some neighbouring columns of a matrix."""
-        size, done = rows.shape[1] * rows.itemsize, 0
-        if self._file is not None and size >= _LEAST_SCATTERED_BYTES:
-            done = self._read(self._file, list(rows[:_MOST_SCATTERED_ROWS]), offset) // size
-        if done < len(rows):
-            together = np.empty(len(rows) - done, f"V{size}")  # a row moves far faster as one item than as a few floats
-            self.read_into(together, offset + done * size)
-            rows[done:].view(together.dtype)[:, 0] = together
-
-    def _read(self, file: IO[bytes], targets: list[Any], offset: int) -> int:
-        self._finish_writing()
-        try:
-            return os.preadv(file.fileno(), targets, offset)
-        except OSError as error:
-            raise self._failure("read", error) from None
 
     def close(self) -> None:
         self._chunks, self._starts = [], []

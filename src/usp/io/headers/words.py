@@ -71,18 +71,18 @@ def store(record: Record, word: Word, values: Integers | Floats | int, warn: War
     A label (a record or bin number) that does not fit becomes 0, which stands for unset. A measurement becomes the
     nearest value that fits.
     """
-    bounds, given = np.iinfo(word.kind), np.asarray(values)
-    if given.dtype.kind == "i" and given.size and bounds.min <= given.min() and given.max() <= bounds.max:
-        word.view(record.headers, record.stream.order)[:] = given
+    stored, given = word.view(record.headers, record.stream.order), np.asarray(values)
+    if given.dtype.kind == "i" and not np.count_nonzero((cast := given.astype(stored.dtype)) != given):
+        stored[:] = cast
         return
-    rounded = np.rint(given.astype(np.float64))
+    bounds, rounded = np.iinfo(word.kind), np.rint(given.astype(np.float64))
     fitted: Floats = np.clip(rounded, bounds.min, bounds.max)
     misfits = fitted != rounded
     if misfits.any():
         outcome = "0" if is_label else "the nearest that fits"
         warn(f"{word.name} holds {bounds.min} to {bounds.max}; values that do not fit are written as {outcome}")
         fitted = np.where(misfits & is_label, 0, fitted)
-    word.view(record.headers, record.stream.order)[:] = fitted
+    stored[:] = fitted
 
 
 def whole(values: Floats, limitation: str, warn: Warn, tolerance: float = 1e-4) -> Floats:

@@ -91,5 +91,5 @@ class Linear(Filter):
 
 
 def fast_length(least: int) -> int:
-    """The first length from here that is a power of two times a few threes and fives."""
+    """The first length from here that is a power of two times a few threes and fives. Twos transform fastest."""
     return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45, 75, 135))

@@ -36,7 +36,7 @@ class _Runs:
     def add(self, pieces: Iterable[Floats]) -> None:
         start = self.spool.size
         for piece in pieces:
-            self.spool.append(piece)
+            self.spool.append(piece, behind=piece.nbytes >= MEGABYTE)
         self._runs.append((start, (self.spool.size - start) // (4 * self._rows)))
 
     @property
@@ -69,7 +69,9 @@ class _Runs:
             joined = np.empty((count, total), np.float32)
             column = 0
             for start, width in runs:
-                self.spool.read_rows(joined[:, column : column + width], start + 4 * row * width)
+                piece = self._read(start + 4 * row * width, count * width)
+                # Moving each row as one item is far faster than as a few floats.
+                joined[:, column : column + width].view(f"V{4 * width}")[:, 0] = piece.view(f"V{4 * width}")
                 column += width
             yield joined.reshape(-1)
 
