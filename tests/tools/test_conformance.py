@@ -98,6 +98,15 @@ def test_every_way_to_run_a_tool_gives_the_same(job, scheduler, name, arguments)
     assert take_results(job, inputs) == through_pipes, "usp.process differs from the pipe"
 
 
+@pytest.mark.xdist_group("conformance")
+@pytest.mark.parametrize("options", ["-l3", "-l21", "-AM -l13"])
+def test_workers_that_cut_across_groups_of_lines_give_the_same(job, scheduler, options):
+    lines, bins = np.nonzero(~np.eye(53, 24, dtype=bool) & (np.arange(53) != 17)[:, None])
+    job["cube.sgy"] = files.segy(files.noise(len(lines), 6), iline=lines + 1, xline=bins + 1)
+    job.report(f'usp run "fkkstrip --slices {options}" -Ncube.sgy -Oout.sgy --scheduler {scheduler}')
+    assert job["out.sgy"] == job.run(f"fkkstrip --slices {options} -Ncube.sgy")
+
+
 @pytest.mark.parametrize("name", tool_names())
 def test_help_lists_every_option_and_imports_no_numpy(job, name):
     done = job.attempt(f"PYTHONPROFILEIMPORTTIME=1 {name} -Nmissing --nonsense '-?'")

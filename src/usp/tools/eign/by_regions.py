@@ -124,8 +124,9 @@ class Regions:
         noise = estimate_noise(data, inside, target, vectors, deck.biweight)
         if any(tool.taper):
             noise *= target.region.taper(tool.taper, samples.shape)
+        needs_input = deck.outputs != (cards.RESIDUAL,) or tool.plots(record)
         with sample_arithmetic():
-            residual, total = data - noise, energy(data, inside)
+            total, residual = energy(data, inside), np.subtract(data, noise, out=None if needs_input else data)
             removed = 1 - energy(residual, inside) / total if total else 0.0
         self._list(record.number, patterns, orders, removed, notes)
         if tool.plots(record):
