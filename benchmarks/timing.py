@@ -35,6 +35,7 @@ def alternate(*commands: str, rounds: int = ROUNDS, before: str = "") -> list[Ti
             [sys.executable, "-S", Path(__file__).with_name("stopwatch.py"), command]
         ).split()
 
+    os.sync()  # so that data which were just made are not written out during the timing
     runs = [[once(command) for command in commands] for _ in range(rounds)]
     return [
         Timing([float(seconds) for seconds, _ in own], max(int(peak) for _, peak in own) / 1e6)
