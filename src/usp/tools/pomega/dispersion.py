@@ -58,13 +58,15 @@ def phase_shift_image(samples: Floats, distances: Floats, delays_ms: Floats, sca
     coarse = -(-rays // fine)
     steps = distances * (scan.slownesses[-1] - scan.slownesses[0]) / max(rays - 1, 1)
     seconds = np.array([scan.slownesses[0] * distances - delays_ms / 1000, fine * steps, steps])[:, None]
-    phases, frequencies = unit_spectra(samples, scan), scan.frequencies
+    phases = unit_spectra(samples, scan)
     chunk = min(max(1, _CHUNK_ELEMENTS // (len(samples) * fine)), len(phases))
-    within_chunk = _phasors(frequencies[:chunk, None] * seconds)
+    within_chunk = _phasors(scan.frequencies[:chunk, None] * seconds)
+    at_first, to_next = (np.exp(2j * np.pi * bins * scan.spacing_hz * seconds) for bins in (scan.first_bin, chunk))
     image = np.zeros((rays, scan.last_bin + 1), np.float32)
     for first in range(scan.first_bin, scan.last_bin + 1, chunk):
         own = phases[first - scan.first_bin :][:chunk]
-        start, coarse_factor, fine_factor = within_chunk[:, : len(own)] * _phasors(frequencies[first] * seconds)
+        start, coarse_factor, fine_factor = within_chunk[:, : len(own)] * at_first.astype(np.complex64)
+        at_first *= to_next
         by_coarse, by_fine = _powers(own * start, coarse_factor, coarse), _powers(1, fine_factor, fine)
         sums = by_coarse.transpose(1, 0, 2) @ by_fine.transpose(1, 2, 0)
         image[:, first : first + chunk] = np.abs(sums).reshape(len(sums), -1)[:, :rays].T
