@@ -84,13 +84,15 @@ class _Mute:
         edges = starts if above else ends
         low, high = int(edges.min()), int(edges.max())
         self._rectangle, self._band = slice(low) if above else slice(high, None), slice(low, high)
-        band = np.arange(low, high, dtype=np.int32)
-        self._mask = band < edges[:, None] if above else band >= edges[:, None]
+        # Each row of the mask is a stretch of one step function, and copying that is faster than comparing.
+        step = np.repeat([above, not above], high - low)
+        self._mask = np.ndarray((high - low + 1, high - low), bool, step, strides=(1, 1))[high - edges]
 
         # A window takes in its whole ramp; what else it covers is 0 already, or weighs 1.
         self._rows, width = np.flatnonzero(ends > starts), int((ends - starts).max())
         self._first = np.minimum(starts[self._rows], count - width)
-        falling = (((picks[self._rows] - self._first)[:, None] - np.arange(width)) / (ramp or 1)).clip(0, 1)
+        falling = np.subtract.outer(picks[self._rows] - self._first, np.arange(float(width)))
+        falling = np.divide(falling, ramp or 1, out=falling).clip(0, 1, out=falling)
         self._weights = (1 - falling if above else falling).astype(np.float32)
 
     def apply(self, samples: Floats) -> None:
