@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 # These are numpy.typing's NDArray spelt out, since importing that module would slow every start by 1%.
 _Shape = tuple[Any, ...]
@@ -54,6 +55,15 @@ def copy_rows(out: Floats, source: Floats) -> None:
     step = _TILE_COLUMNS if abs(source.strides[1]) > source.itemsize else max(source.shape[1], 1)
     for first in range(0, source.shape[1], step):
         out[:, first : first + step] = source[:, first : first + step]
+
+
+def stacked(matrices: Floats, size: int, step: int) -> Floats:
+    """A view in which each `size` neighbouring matrices are stacked into one, at every `step`.
+
+    The rows must be evenly spaced in memory, within a matrix and from one matrix to the next.
+    """
+    (count, rows, columns), (stride, *strides) = matrices.shape, matrices.strides
+    return as_strided(matrices, ((count - size) // step + 1, size * rows, columns), (step * stride, *strides))
 
 
 def non_zero_rows(samples: Floats) -> Mask:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, non_zero_rows
 from usp.axes import GATHER
 from usp.cli.subcommands import Masw
 from usp.errors import DataError, ParameterError, UspError, Warn
@@ -87,7 +87,7 @@ def _blows_of(record: Record, file: str, command: Masw, warn: Warn) -> Iterator[
         warn(non_finite_warning(record.non_finite))
     used = np.zeros(len(record), bool)
     used[command.used_traces.within(len(record))] = True
-    used &= record.live & record.samples.any(axis=1)
+    used &= record.live & non_zero_rows(record.samples)
     if used.sum() < FEWEST_TRACES:
         warn(f"record {record.number} has fewer than {FEWEST_TRACES} live traces to use, and is left out")
         return

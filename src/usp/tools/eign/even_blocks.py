@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats
+from usp.arrays import Floats, stacked
 from usp.tools.eign.blocks import Blocks
 
 _PATCH_ELEMENTS = 2**20  # blocks are worked on in patches of about this size
@@ -39,7 +39,7 @@ def summed_fits(box: Floats, blocks: Blocks, basis: Floats) -> Floats:
     total = np.zeros(box.shape, np.float32)
     for traces, samples in _patches(blocks, box.shape):
         laid_out = sliding_window_view(box[traces, samples], blocks.size[1], axis=1)[:, ::down].swapaxes(1, 2).copy()
-        coefficients = basis @ _stacked(laid_out, blocks.size[0], across)
+        coefficients = basis @ stacked(laid_out, blocks.size[0], across)
         in_cells = weights @ _covering(coefficients, cells)
         for sample, values in enumerate(in_cells.reshape(-1, down, in_cells.shape[2]).swapaxes(0, 1)):
             sums = total[traces, samples][:, sample::down]
@@ -85,11 +85,4 @@ def _covering(coefficients: Floats, cells: tuple[int, int]) -> Floats:
     shifted = np.zeros((rows + 2 * above, cells[1], count, columns + cells[1] - 1), np.float32)
     for shift in range(cells[1]):
         shifted[above : above + rows, shift, :, shift : shift + columns] = coefficients
-    return _stacked(shifted.reshape(len(shifted), cells[1] * count, -1), cells[0], 1)
-
-
-def _stacked(matrices: Floats, size: int, step: int) -> Floats:
-    """A view in which each `size` neighbouring matrices are stacked into one, at every `step`."""
-    (count, rows, columns), (stride, *strides) = matrices.shape, matrices.strides
-    shape = (count - size) // step + 1, size * rows, columns
-    return np.ndarray(shape, matrices.dtype, matrices, strides=(step * stride, *strides))
+    return stacked(shifted.reshape(len(shifted), cells[1] * count, -1), cells[0], 1)

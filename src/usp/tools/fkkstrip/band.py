@@ -10,9 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
-from usp.arrays import Floats
+from usp.arrays import Floats, stacked
 
 ROWS = 4  # of the result, in one product
 _CACHED_SAMPLES = 2**20
@@ -41,6 +40,5 @@ class Band:
 
     def blocks(self, copies: Floats) -> Floats:
         """A view of what each product needs: (product, row and copy, sample)."""
-        (rows, seen, _), (row, *strides) = self.weights.shape, copies.strides
-        shape = (len(copies) - seen) // rows + 1, seen * self.copies, copies.shape[2]
-        return as_strided(copies, shape, (rows * row, *strides))
+        rows, seen, _ = self.weights.shape
+        return stacked(copies, seen, rows)

@@ -135,7 +135,7 @@ class _Swap:
     def _fill(self, record: Record, supply: _Supply, needed: int) -> int:
         """Replace the record's samples, and return how many traces of the supply are now accounted for."""
         grid, count = self.grid, len(record)
-        columns: Integers | None = None  # unless the traces are in order
+        columns: Integers = np.arange(count)
         if grid is not None and not grid.is_regular:
             (row, columns), count = grid.place(record), grid.shape[1]
             while needed < row * count:  # lines that the cube lacks
@@ -156,10 +156,9 @@ class _Swap:
                 record.block = np.empty((len(record), self._stream.trace_bytes), np.uint8)
                 record.block[:, :start] = stored[:, :start]
             record.encoding, record.non_finite, supply.non_finite = None, supply.non_finite, 0
-            if columns is None and count == len(record):
+            if np.array_equal(columns, np.arange(count)):
                 np.concatenate(parts, out=record.samples)
             else:
-                columns = np.arange(len(record)) if columns is None else columns
                 record.samples[:] = np.concatenate(parts)[columns]
                 record.samples[columns < 0] = 0
             if len(own):

@@ -97,7 +97,11 @@ def _powers(start: Complexes | int, factor: Complexes, count: int) -> Complexes:
     """start, start factor, start factor^2, ... along a new first axis."""
     powers = np.empty((count, *factor.shape), np.complex64)
     powers[0] = start
-    for doublings in range((count - 1).bit_length()):
-        factor, rest = factor * factor if doublings else factor, powers[2**doublings :][: 2**doublings]
-        np.multiply(powers[: len(rest)], factor, out=rest)
+    known = 1
+    while known < count:  # each pass doubles the powers that are known
+        more = powers[known : 2 * known]
+        np.multiply(powers[: len(more)], factor, out=more)
+        known *= 2
+        if known < count:
+            factor = factor * factor
     return powers

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, non_zero_rows
 from usp.errors import ParameterError, Warn
 from usp.io.streams.dataset import Source
 from usp.io.streams.grouping import part_length
@@ -139,7 +139,7 @@ def _estimate(tool: Tvdafd, source: Source, notes: Notes) -> Points:
 
     def take(record: Record) -> tuple[int, Floats, Floats]:
         """The record's number, and the samples and delays of its chosen traces."""
-        rows = _chosen(tool, record) & record.samples.any(axis=1) & tool.chosen_records.holds(record.number)
+        rows = _chosen(tool, record) & non_zero_rows(record.samples) & tool.chosen_records.holds(record.number)
         return record.number, record.samples[rows], record.delays_ms[rows]
 
     traces: list[Floats] = [np.empty((0, stream.samples), np.float32)]

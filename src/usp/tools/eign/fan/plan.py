@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Mask, non_zero_rows
 from usp.errors import DataError, ParameterError, Warn
 from usp.io.headers.geometry import Offsets, trace_offsets
 from usp.io.streams.dataset import Source
@@ -39,7 +39,7 @@ def plan(tool: Eign, fan: Fan, source: Source, notes: Notes) -> Plan:
 
 
 def _usable(record: Record) -> Mask:
-    usable: Mask = record.live & record.samples.any(axis=1)
+    usable: Mask = record.live & non_zero_rows(record.samples)
     return usable
 
 
