@@ -1,7 +1,5 @@
 """What the two directions of a record measure."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class Format(ABC):
         """Whether the file header announces text after the last trace."""
         return False
 
-    def with_history(self, stream: Stream, commands: Sequence[str], warn: Warn) -> Stream:
+    def with_history(self, stream: Stream, commands: Iterable[str], warn: Warn) -> Stream:
         return stream
 
     @abstractmethod

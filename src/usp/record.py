@@ -49,7 +49,7 @@ class Encoding(NamedTuple):
     order: Order
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Stream:
     """All that holds for a whole data set.
 

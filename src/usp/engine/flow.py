@@ -13,7 +13,6 @@ from usp.engine.threads import SharedIterator, core_count, ordered_map
 from usp.errors import ClosedPipeError, DataError, raised_by
 from usp.io.files.output import OutputFile
 from usp.io.streams.dataset import Dataset, FileDataset, Input, Relay
-from usp.io.streams.given import as_given
 from usp.io.streams.writer import Encoder, Writer
 from usp.progress import Progress
 from usp.record import Record
@@ -95,6 +94,8 @@ class Flow:
         stream = replace(target, stale=target.stale & {"tracl"})
         with raised_by(tool.name):
             if keep_records:
+                from usp.io.streams.given import as_given
+
                 return as_given(stream, self.records(), name, given)
             return Dataset(stream, Relay(self.records()), name, given)
 

@@ -1,7 +1,5 @@
 """A leg of a flow: steps that see the same records, so that one record can go through them all on one thread."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 

@@ -47,7 +47,7 @@ def plan_leg(ledgers: Sequence[Ledger], source: Source) -> Leg:
         source = step.plan.replacement or source
         if step.input != stream:  # the tool has grouped the traces in its own way
             break
-    last, history = ledgers[len(steps) - 1], [ledger.tool.history() for ledger in ledgers[: len(steps)]]
+    last, history = ledgers[len(steps) - 1], (ledger.tool.history() for ledger in ledgers[: len(steps)])
     format = output_format(last.tool.format, last.tool.output_path, steps[-1].output.format)
     with raised_by(last.tool.name):
         return Leg(steps, target_stream(steps[-1], source, format, last.tool.traces, history, last.log.warn))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from usp.errors import ParameterError, Warn
 from usp.io.headers import words
@@ -15,12 +14,11 @@ LABELS = "record numbers"  # the total that holds `Labels`
 CHOSEN_TRACES = "chosen traces"  # the total of those that -ns and -ne select
 
 
-@dataclass
 class Labels:
     """The range of the record numbers in the headers. Adding two gives the range of both."""
 
-    low: int
-    high: int
+    def __init__(self, low: int, high: int) -> None:
+        self.low, self.high = low, high
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> Labels:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from usp.engine.step import Step
@@ -19,7 +19,7 @@ _LONGEST_LOOK_BYTES = 32 * MEGABYTE
 
 
 def target_stream(
-    step: Step, source: Source, format: Format, traces: int | None, history: Sequence[str], warn: Warn
+    step: Step, source: Source, format: Format, traces: int | None, history: Iterable[str], warn: Warn
 ) -> Stream:
     """`traces` is the length of USP records, where the user states it."""
     stream, shape = step.output, step.plan.shape

@@ -1,8 +1,5 @@
 """The cells of a table's lines, and the numbers in them, with whichever separator and decimal mark."""
 
-from __future__ import annotations
-
-import csv
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -49,6 +46,8 @@ def split(line: Line, *, tabs: bool = False) -> Cells:
         separator = ","
     else:
         return Cells(line, [word.strip('"') for word in _WORD.findall(text)], None)
+    import csv
+
     try:
         texts = [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
     except csv.Error:

@@ -1,7 +1,5 @@
 """Telling a table's heading from a title or a comment, and finding the columns and units that it names."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from itertools import takewhile

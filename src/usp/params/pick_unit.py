@@ -1,7 +1,5 @@
 """The unit of bdmute's picks, which a heading, --pick-unit and -dt may each state."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

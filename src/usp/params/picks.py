@@ -1,7 +1,5 @@
 """bdmute's pick files: segments as USP's picking program xsd writes them, or a plain table."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise

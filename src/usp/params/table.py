@@ -3,8 +3,6 @@
 A reader describes what it takes as a `Form` of `Column`s, and gives `read_table` the lines of a file with its comments.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The lines of a parameter file, however an editor or a spreadsheet saved it."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from typing import NamedTuple

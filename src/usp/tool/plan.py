@@ -1,7 +1,5 @@
 """What a tool tells the engine that it will do. A command, a fused flow, a cluster and Python all run this."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple, Protocol

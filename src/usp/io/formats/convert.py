@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Mask
 from usp.errors import DataError, Warn
 from usp.format import Format
 from usp.io.formats import first_sizes
 from usp.io.formats.layout import check_record_size
-from usp.io.formats.registry import FORMATS, SU
-from usp.io.formats.su.format import clear_transform_words, looks_like_float
-from usp.io.formats.trace_header import SCALED_TIMES, TraceHeaderFormat, standard_reversal
-from usp.io.formats.usp import packing, translation
-from usp.io.headers import former
+from usp.io.formats.usp import packing
 from usp.io.headers.tables import SEGY, USP
-from usp.io.headers.words import store, whole
+from usp.io.headers.words import store
 from usp.record import NATIVE, Record, Stream
-
-_SU_COUNT_AND_MARK = slice(204, 210)  # SU's ntr and mark, where SEG-Y has its transduction constant
-_SU_UNSCALE = slice(200, 204)
 
 
 def converted_stream(stream: Stream, format: Format, warn: Warn) -> Stream:
@@ -89,21 +80,13 @@ def _with_headers_of(target: Stream, record: Record, warn: Warn) -> Record:
     is_alike = source.format == target.format and source.order == target.order
     if is_alike and source.extra_headers == target.extra_headers and not filling:
         return replace(record, stream=target)
+    from usp.io.formats.foreign_headers import carry_headers
+
     block = np.empty((len(record) + filling, target.trace_bytes), np.uint8)
     block[:, : target.samples_start] = 0
     result = Record(target, block[: len(record)], record.number, record.skipped, record.last)
     result.samples[:] = record.samples
-    if source.format == target.format:
-        _copy_headers(record, result)
-    elif source.axes.is_transform:
-        _translate_transform(record, result, warn)
-    elif not isinstance(source.format, TraceHeaderFormat):
-        translation.from_usp(record, result, warn)
-    elif not isinstance(target.format, TraceHeaderFormat):
-        translation.to_usp(record, source.format, result, warn)
-    else:
-        _copy_headers(record, result)
-        _mend_between_segy_and_su(record, source.format, result, warn)
+    carry_headers(record, result, warn)
     if filling:
         fillers = Record(target, block[len(record) :], record.number, record.skipped + len(record))
         fillers.samples[:] = 0
@@ -111,48 +94,6 @@ def _with_headers_of(target: Stream, record: Record, warn: Warn) -> Record:
         store(fillers, USP["RecNum"], int(result.word(USP["RecNum"])[0]), warn)
         store(fillers, USP["TrcNum"], fillers.positions, warn, is_label=True)
     return replace(result, block=block)
-
-
-def without_samples(record: Record) -> Record:
-    """A copy of the record's headers, as traces of no samples."""
-    stream = replace(record.stream, samples=0)
-    return replace(record, stream=stream, block=record.block[:, : stream.samples_start].copy())
-
-
-def packed_records(record: Record) -> Iterator[tuple[Mask, Record]]:
-    """The SEG-Y or SU headers that a USP transform carries, and the traces that they belong to."""
-    for rows, name, order, headers in packing.unpack(record):
-        yield rows, Record(Stream(FORMATS[name], order, 0, record.stream.interval_us), headers, record.number)
-
-
-def _translate_transform(record: Record, result: Record, warn: Warn) -> None:
-    """A transform keeps what its traces were before it, and in USP it carries the other formats' headers whole."""
-    source, target = record.stream.format, result.stream.format
-    record = without_samples(record)
-    if source == SU:
-        clear_transform_words(record)
-    not_live, added = former.not_live(record), former.added(record)
-    if isinstance(source, TraceHeaderFormat) and isinstance(target, TraceHeaderFormat):
-        _copy_headers(record, result)
-        _mend_between_segy_and_su(record, source, result, warn)
-    elif isinstance(source, TraceHeaderFormat):
-        translation.to_usp(record, source, result, lambda _: None)  # what that loses is packed
-        USP["StaCor"].view(result.headers, result.stream.order)[result.dead & ~record.dead] = 0
-        former.mark(result, not_live, added)
-        packing.pack(record, result, warn)
-    else:
-        packed = list(packed_records(record))
-        if sum(len(own) for _, own in packed) < len(record):
-            translation.from_usp(record, result, warn)
-            SEGY["tstat"].view(result.headers, result.stream.order)[not_live | added] = 0
-            result.mark_dead(not_live)
-            former.mark(result, not_live, added)
-        for rows, own in packed:
-            unpacked = Record.blank(replace(result.stream, samples=0), len(own))
-            _copy_headers(own, unpacked)
-            if own.stream.format != target and isinstance(own.stream.format, TraceHeaderFormat):
-                _mend_between_segy_and_su(own, own.stream.format, unpacked, warn)
-            result.headers[rows] = unpacked.headers
 
 
 def _dead_traces_to_add(record: Record, target: Stream) -> int:
@@ -169,33 +110,3 @@ def _dead_traces_to_add(record: Record, target: Stream) -> int:
     if record.last:
         check_record_size(target, missing, record.number)
     return missing if record.last else 0
-
-
-def _copy_headers(record: Record, result: Record) -> None:
-    """Copy the trace headers, and change their byte order if need be.
-
-    Words are swapped by the widths in the SEG-Y standard whenever the format changes too.
-    """
-    source, target = record.stream, result.stream
-    if source.order == target.order:
-        shared = min(record.headers.shape[1], result.headers.shape[1])
-        result.headers[:, :shared] = record.headers[:, :shared]
-    else:
-        reversal = source.format.header_reversal() if source.format == target.format else standard_reversal()
-        result.headers[:, : len(reversal)] = record.headers[:, reversal]
-
-
-def _mend_between_segy_and_su(record: Record, format: TraceHeaderFormat, result: Record, warn: Warn) -> None:
-    """Clear what the other format's programs would take for something else, and apply SEG-Y's time scalar."""
-    order = result.stream.order
-    result.headers[:, _SU_COUNT_AND_MARK] = 0
-    if format == SU:
-        for name in ("cdpx", "cdpy", "iline", "xline", "sp"):
-            SEGY[name].view(result.headers, order)[:] = record.word(SEGY[name])
-        unscale = record.headers[:, _SU_UNSCALE].view(record.stream.order + "i4")[:, 0]
-        result.headers[looks_like_float(unscale), _SU_UNSCALE] = 0
-    scalars = SEGY["sctrh"].view(result.headers, order)
-    if (scaled := np.isin(np.abs(scalars), (10, 100, 1000, 10000))).any():
-        for word in SCALED_TIMES:
-            store(result, word, whole(format.time_ms(record, word), "SU keeps times in whole ms", warn), warn)
-        scalars[scaled] = 0

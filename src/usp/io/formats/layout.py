@@ -1,7 +1,5 @@
 """Where the traces lie in an input, and how a guess at their size is checked against the data."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

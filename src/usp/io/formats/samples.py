@@ -1,7 +1,5 @@
 """Converting samples: from every format that SEG-Y defines to float32, and from float32 to IBM floats."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ scalar to it. So the offset is computed from the source and receiver coordinates
 the word is not set.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Choosing the header word that divides SEG-Y or SU traces into records, where the user has named none."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from usp.errors import Warn

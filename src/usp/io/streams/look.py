@@ -44,6 +44,7 @@ class Look:
 
     def __init__(self, stream: Stream, headers: Bytes, *, is_complete: bool) -> None:
         self._stream, self._headers, self.is_complete = stream, headers, is_complete
+        self._values: dict[str | Word, Integers] = {}
         self._offsets = np.abs(self["offset"])
         # A stack's sources and receivers mean nothing, and are often left over from one trace of each gather.
         is_stack = self.is_monotonic("cdp") and self.changes("sx", "sy")
@@ -55,7 +56,9 @@ class Look:
         return len(self._headers)
 
     def __getitem__(self, word: str | Word) -> Integers:
-        return self._stream.read_word(self._headers, SEGY[word] if isinstance(word, str) else word)
+        if word not in self._values:
+            self._values[word] = self._stream.read_word(self._headers, SEGY[word] if isinstance(word, str) else word)
+        return self._values[word]
 
     def is_set(self, *words: str | Word) -> bool:
         return any(self[word].any() for word in words)
@@ -64,7 +67,7 @@ class Look:
         """The grouping in which a record ends wherever one of the words changes."""
         starts = np.arange(len(self)) == 0
         for word in words:
-            starts[1:] |= np.diff(self[word]) != 0
+            starts[1:] |= self[word][1:] != self[word][:-1]
         return starts
 
     def changes(self, *words: str | Word) -> bool:

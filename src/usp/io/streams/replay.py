@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import deque
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from usp.arrays import Bytes
 from usp.errors import UspError
-from usp.io.files.scratch import Spool
 from usp.io.streams.reader import Traces
 from usp.limits import MEGABYTE
+
+if TYPE_CHECKING:
+    from usp.io.files.scratch import Spool
 
 
 class Replay:
@@ -69,6 +72,8 @@ class Replay:
             self._held.append(block)
             self._held_bytes += block.nbytes
         else:
+            from usp.io.files.scratch import Spool
+
             self._spool = self._spool or Spool(0, self.folder)
             self._spooled.append((self._spool.size, block.shape))
             self._spool.append(np.ascontiguousarray(block))

@@ -4,8 +4,6 @@ A word that changes in runs is not enough: shots carry bin numbers, stacks carry
 through a cube climbs its in-lines in steps. So each sorting is recognised by how several words move together.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Records to bytes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Mute times between picked records, and the mute itself."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """bdmute's picks: reading them as the mute type means them, and judging whether their unit fits the data."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import NamedTuple
 

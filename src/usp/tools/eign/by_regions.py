@@ -24,7 +24,6 @@ from usp.tools.eign.cards import deck as cards
 from usp.tools.eign.cards import listing
 from usp.tools.eign.cards.origin import Cards, read_cards
 from usp.tools.eign.eigen import Area, Patterns, encode, energy, estimate_noise, learn
-from usp.tools.eign.option_deck import deck_from_options
 from usp.tools.eign.region import Vertices
 from usp.tools.eign.values import TO_THE_END
 from usp.tools.eign.vector_file import format_vectors, parse_vectors
@@ -32,6 +31,8 @@ from usp.tools.eign.vector_file import format_vectors, parse_vectors
 
 def prepare(tool: Eign, warn: Warn) -> Callable[[Source, Notes], Plan]:
     if tool.options_for_cards:
+        from usp.tools.eign.option_deck import deck_from_options
+
         given = Cards(deck_from_options(tool), f"the options {', '.join(tool.options_for_cards)}")
     else:
         given = read_cards(tool, warn)

@@ -1,7 +1,5 @@
 """A region of a record: the samples in or on the convex hull of some vertices."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple

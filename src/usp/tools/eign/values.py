@@ -1,7 +1,5 @@
 """Parsers for the values of eign's options."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

@@ -10,7 +10,8 @@ import numpy as np
 from usp.axes import GATHER, WAVENUMBERS, FirstSizes
 from usp.errors import DataError, Warn
 from usp.format import Format
-from usp.io.formats.convert import convert, converted_stream, packed_records, without_samples
+from usp.io.formats.convert import convert, converted_stream
+from usp.io.formats.foreign_headers import packed_records, without_samples
 from usp.io.formats.registry import SU
 from usp.io.formats.su.format import clear_transform_words
 from usp.io.formats.usp import line_header, packing

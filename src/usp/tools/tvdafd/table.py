@@ -1,7 +1,5 @@
 """tvdafd's table of control points: a time, an exponent and perhaps a high cut on each line."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

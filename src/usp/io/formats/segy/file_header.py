@@ -1,7 +1,5 @@
 """SEG-Y's file header: what it says of the traces, checked against them, and writing it."""
 
-from __future__ import annotations
-
 import math
 import struct
 from collections.abc import Iterator

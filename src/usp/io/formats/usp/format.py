@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -62,8 +62,8 @@ class Usp(Format):
         """The traces in a record. It is the line header's NumTrc even while --key groups the traces otherwise."""
         return stream.traces_per_record or int(line_header.fields(stream)["NumTrc"])
 
-    def with_history(self, stream: Stream, commands: Sequence[str], warn: Warn) -> Stream:
-        return replace(stream, file_header=line_header.with_history(stream, commands, warn))
+    def with_history(self, stream: Stream, commands: Iterable[str], warn: Warn) -> Stream:
+        return replace(stream, file_header=line_header.with_history(stream, list(commands), warn))
 
     def recounted(self, stream: Stream, record_length: Callable[[int], int] | None = None) -> Stream:
         if record_length is None or stream.traces_per_record is None:

@@ -1,7 +1,5 @@
 """Punch cards: reading their five-column fields, even when typed loosely."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
@@ -16,6 +14,7 @@ from usp.tools.eign.cards.spelling import plain_spelling
 WIDTH = 5
 _SEQUENCE_COLUMN = 72  # from here on, punched cards carried their place in the deck
 _REMARK = pattern(r"\s(?!TRUE\b|FALSE\b)(?:A )?[^\W\d]{2}", re.IGNORECASE)
+_PLAIN = pattern("[1-6]EIGN +[0-9]+(?: +[0-9]+| +[TF])*")
 _RULER = "".join(f"----+----{digit}" for digit in range(1, 8))
 
 Values = tuple[int, ...]
@@ -58,6 +57,11 @@ class Card(NamedTuple):
         return self.line.error(f"{self.name}{columns}: {message}", picture)
 
 
+def is_plain(text: str) -> bool:
+    """Whether this is a card with nothing odd about it. Most are, and preparing to judge the others slows the start."""
+    return len(text) < _SEQUENCE_COLUMN and _PLAIN.fullmatch(text) is not None
+
+
 def flag_column(fields: Sequence[Field]) -> int | None:
     return next((WIDTH * (at + 2) for at, field in enumerate(fields) if field.flag), None)
 
@@ -65,6 +69,8 @@ def flag_column(fields: Sequence[Field]) -> int | None:
 def plain_text(card: Card, fields: Sequence[Field]) -> str:
     """The card in its plainest spelling, without a sequence number or a remark after its last field."""
     text = card.text
+    if is_plain(text):
+        return text
     is_delimited = re.search(r"[\t,;]", text[:_SEQUENCE_COLUMN])
     if not is_delimited and not text[_SEQUENCE_COLUMN - 1 : _SEQUENCE_COLUMN].strip():
         text = text[:_SEQUENCE_COLUMN]
@@ -119,9 +125,9 @@ def _by_cells(text: str, fields: Sequence[Field], check: Callable[[Values], obje
 def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
     """Ways to share the card's words out among the fields, the likeliest first."""
     words = list(re.compile(r"[^\s,]+").finditer(text, WIDTH))
-    is_plain = "," not in text
+    has_no_commas = "," not in text
     by_columns = [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)]
-    if is_plain and all(word.end() % WIDTH == 0 for word in words):
+    if has_no_commas and all(word.end() % WIDTH == 0 for word in words):
         yield by_columns
         # Numbers on their columns may still be meant in order, if they leave out only a field that is not used.
         fills_unused = any(
@@ -134,9 +140,9 @@ def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
             yield from _in_order(by_columns, fields)
         return
     # Wide gaps stand for blank fields, which reading word after word would close up.
-    if not is_plain or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
+    if not has_no_commas or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
         yield from _in_order([word[0] for word in words], fields)
-    if is_plain:
+    if has_no_commas:
         ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
         ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]
         for places in (ending_in, ending_nearest):

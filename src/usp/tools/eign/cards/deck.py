@@ -1,7 +1,5 @@
 """eign's deck of cards: what its fields mean, and how they must agree."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial

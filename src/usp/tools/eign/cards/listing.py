@@ -1,7 +1,5 @@
 """The parts of eign's listing that matter when it is read back as a deck."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Where eign's cards come from: a file, the command line, standard input, or eign.crd."""
 
-from __future__ import annotations
-
 import os
 import re
 from typing import NamedTuple

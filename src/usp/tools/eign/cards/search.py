@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 from usp.errors import ParameterError
 from usp.params.text import Line, raw_lines
 from usp.patterns import pattern
-from usp.tools.eign.cards.card import WIDTH, Card, Standing
+from usp.tools.eign.cards.card import WIDTH, Card, Standing, is_plain
 from usp.tools.eign.cards.titles import field_ends
 
 _NAME = pattern(r"[1-6]EIGN", re.IGNORECASE)
@@ -42,6 +42,9 @@ def typed_lines(text: str, source: str) -> list[Line]:
 def find_cards(lines: Sequence[Line]) -> Iterator[Card]:
     """All that may be a card, in order."""
     texts = [f"{line.text} #{line.comment}" if line.comment else line.text for line in lines]
+    if all(map(is_plain, texts)):
+        yield from map(Card, lines, texts)
+        return
     lines_with_cards = sum(_count_cards(text) > 0 for text in texts)
     for line, text in zip(lines, texts, strict=True):
         uncommented = "" if _COMMENT.match(text) else _before_remark(text)

@@ -1,7 +1,5 @@
 """Where a card ends and the next title starts, when `sh` has joined their lines with nothing between them."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 
