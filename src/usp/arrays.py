@@ -63,7 +63,10 @@ def stacked(matrices: Floats, size: int, step: int) -> Floats:
     The rows must be evenly spaced in memory, within a matrix and from one matrix to the next.
     """
     (count, rows, columns), (stride, *strides) = matrices.shape, matrices.strides
-    return as_strided(matrices, ((count - size) // step + 1, size * rows, columns), (step * stride, *strides))
+    shape, strides = ((count - size) // step + 1, size * rows, columns), [step * stride, *strides]
+    if matrices.flags.c_contiguous:  # this takes a tenth of the time
+        return np.ndarray(shape, matrices.dtype, matrices, strides=strides)
+    return as_strided(matrices, shape, strides)
 
 
 def non_zero_rows(samples: Floats) -> Mask:

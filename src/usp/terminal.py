@@ -6,6 +6,8 @@ import os
 
 def one_line(text: str) -> str:
     """The text with its control characters spelt out, as a file name may have any."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 

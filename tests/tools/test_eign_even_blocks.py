@@ -22,7 +22,7 @@ def axes(draw):
 
 
 @settings(max_examples=150)
-@given(axes(), axes(), st.integers(1, 3), st.sampled_from([1, 100, 10**6]), st.sampled_from([1, 3, 1000]))
+@given(axes(), axes(), st.integers(1, 5), st.sampled_from([1, 100, 10**6]), st.sampled_from([1, 3, 1000]))
 def test_sums_over_the_blocks(across, down, count, patch_elements, patch_columns):
     *layout, shape = zip(across, down, strict=True)
     box, blocks = files.noise(*shape), Blocks(*layout)
@@ -32,7 +32,8 @@ def test_sums_over_the_blocks(across, down, count, patch_elements, patch_columns
         vector = box[block].ravel().astype(float)
         products += np.outer(vector, vector)
         fits[block] += (basis.T @ (basis @ vector)).reshape(blocks.size)
-    with mock.patch.multiple(even_blocks, _PATCH_ELEMENTS=patch_elements, _PATCH_COLUMNS=patch_columns):
+    sizes = {"_PATCH_ELEMENTS": patch_elements, "_PATCH_COLUMNS": patch_columns}
+    with mock.patch.multiple(even_blocks, _patches=even_blocks._patches.__wrapped__, **sizes):
         assert literal.misfit(even_blocks.summed_products(box, blocks), products) < 1e-12
         assert literal.misfit(even_blocks.summed_fits(box, blocks, basis), fits) < 1e-5
 

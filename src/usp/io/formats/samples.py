@@ -136,7 +136,9 @@ def look_like_integers(words: Integers) -> bool:
 def all_finite(samples: Floats) -> bool:
     with np.errstate(all="ignore"):
         # Summing by a matrix product is the fastest pass there is. It can overflow, hence the second look.
-        sums = samples @ np.ones(samples.shape[-1], samples.dtype)
+        # The sums go along the shorter axis, since NumPy lets other threads run only if there are over 500 of them.
+        longer_first = samples.T if samples.shape[0] < samples.shape[1] else samples
+        sums = longer_first @ np.ones(longer_first.shape[1], samples.dtype)
         return bool(np.isfinite(sums).all() or np.isfinite(samples).all())
 
 

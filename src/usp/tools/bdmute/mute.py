@@ -89,9 +89,10 @@ class _Mute:
         # A window takes in its whole ramp; what else it covers is 0 already, or weighs 1.
         self._rows, width = np.flatnonzero(ends > starts), int((ends - starts).max())
         self._first = np.minimum(starts[self._rows], count - width)
-        falling = np.subtract.outer(picks[self._rows] - self._first, np.arange(float(width)))
-        falling = np.divide(falling, ramp or 1, out=falling).clip(0, 1, out=falling)
-        self._weights = (1 - falling if above else falling).astype(np.float32)
+        slope = (1 if above else -1) / (ramp or 1)
+        at_first = above + slope * (self._first - picks[self._rows])
+        self._weights = np.empty((len(self._rows), width), np.float32)
+        np.add.outer(at_first, slope * np.arange(width), out=self._weights).clip(0, 1, out=self._weights)
 
     def apply(self, samples: Floats) -> None:
         samples[:, self._rectangle] = 0

@@ -44,6 +44,15 @@ class Extension:
         inner = self.down[reach:-reach]
         self._tapers = [(rim, inner[rim]) for rim in _rims(inner.tobytes())]
 
+    def tapered_off(self) -> list[tuple[tuple[slice | Integers, slice], Floats]]:
+        """What the tapers take from the live traces, with its places in the record."""
+        across, down = (weights[self._reach : -self._reach] for weights in (self.across, self.down))
+        rows, is_plain, whole = np.flatnonzero((across > 0) & (across < 1)), across[:, None] == 1, slice(None)
+        return [
+            ((rows, whole), self._samples[rows] * (1 - across[rows, None] * down)),
+            *(((whole, rim), self._samples[:, rim] * (1 - weights) * is_plain) for rim, weights in self._tapers),
+        ]
+
     def clear(self, room: Floats) -> None:
         """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
         room[:, : self._reach] = room[:, len(self.down) - self._reach : len(self.down)] = 0
@@ -65,7 +74,7 @@ class Extension:
             np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
             np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
         for rim, weights in self._tapers:
-            inner[:, rim] *= weights
+            np.multiply(inner[:, rim], weights, out=inner[:, rim], order="F")  # so that the loops are long
         if not all(self._plain_rows[first:stop]):
             taper(rows, self.across[first:stop])
 

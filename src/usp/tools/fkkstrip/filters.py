@@ -33,6 +33,7 @@ class Filtering(NamedTuple):
     title: str
     can_normalize: bool
     normalizer: Normalizer | None
+    complement: Filter | None  # that does the subtraction too
 
     @classmethod
     def of(cls, tool: Fkkstrip, warn: Warn) -> Filtering:
@@ -49,7 +50,9 @@ class Filtering(NamedTuple):
 
             normalizer, title = Normalizer(method), f"{title}, normalized"
         smooths_model = is_model and name in _SMOOTHERS and not tool.normalize
-        return cls(method, edges, not tool.passes, smooths_model, title, name in LINEAR_SMOOTHERS, normalizer)
+        complement = None if tool.passes or tool.normalize else method.complement()
+        can_normalize = name in LINEAR_SMOOTHERS
+        return cls(method, edges, not tool.passes, smooths_model, title, can_normalize, normalizer, complement)
 
     @property
     def precision(self) -> Precision:
@@ -78,28 +81,35 @@ class Filtering(NamedTuple):
 
     def apply(self, samples: Floats, live: Mask, warn: Warn) -> None:
         """Replace the live traces by their filtered version, or by what that leaves of them."""
-        method, (traces, count), is_whole = self.method, samples.shape, live.all()
-        overlap = 2 * method.reach
-        step = min(method.strip_rows(count) or traces, traces)
         with sample_arithmetic():
-            extension = Extension(samples, live, method.reach, self.edges)
-            room = method.room((step + overlap, count + overlap), self.precision)
-            extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)
-            extension.clear(extended)
-            extension.fill(extended[step:], 0)
-            for first in range(0, traces, step):
-                own, strip = samples[first : first + step], slice(first, first + step)
-                extended[:overlap] = extended[step:]  # in the record, some of these traces have now been filtered
-                extension.fill(extended[overlap:][: len(own)], first + overlap)
-                if self.normalizer:
-                    filtered = self._normalized(self.normalizer, room, extension, strip, live, warn)
-                else:
-                    filtered = filter_room()[: len(own), :count]
-                where = True if is_whole or live[strip].all() else live[strip, None]
-                if self.subtract:
-                    np.subtract(own, filtered, out=own, where=where)
-                else:
-                    np.copyto(own, filtered, where=where)
+            extension = Extension(samples, live, self.method.reach, self.edges)
+            # The complement subtracts from the tapered data, so what the tapers take away is added again.
+            tapered_off = extension.tapered_off() if self.complement else []
+            self._filter_strips(samples, live, extension, warn)
+            for place, values in tapered_off:
+                samples[place] += values
+
+    def _filter_strips(self, samples: Floats, live: Mask, extension: Extension, warn: Warn) -> None:
+        method, subtract = self.complement or self.method, self.subtract and not self.complement
+        (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live.all()
+        step = min(method.strip_rows(count) or traces, traces)
+        room = method.room((step + overlap, count + overlap), self.precision)
+        extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)
+        extension.clear(extended)
+        extension.fill(extended[step:], 0)
+        for first in range(0, traces, step):
+            own, strip = samples[first : first + step], slice(first, first + step)
+            extended[:overlap] = extended[step:]  # in the record, some of these traces have now been filtered
+            extension.fill(extended[overlap:][: len(own)], first + overlap)
+            where = True if is_whole or live[strip].all() else live[strip, None]
+            if self.normalizer:
+                filtered = self._normalized(self.normalizer, room, extension, strip, live, warn)
+            else:
+                filtered = filter_room(own if where is True and not subtract else None)[: len(own), :count]
+            if subtract:
+                np.subtract(own, filtered, out=own, where=where)
+            else:
+                np.copyto(own, filtered, where=where)  # which costs nothing if they are the same array
 
     def _normalized(
         self, normalizer: Normalizer, extended: Floats, extension: Extension, strip: slice, live: Mask, warn: Warn

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -39,24 +38,30 @@ class Linear(Filter):
         return room
 
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
-        return self._by_mixing(extended) if extended.ndim == 3 else self.bound_to(extended)()
+        return self._by_mixing(extended) if extended.ndim == 3 else self.bound_to(extended)(None)
 
-    def bound_to(self, room: Floats) -> Callable[[], Floats]:
+    def bound_to(self, room: Floats) -> Callable[[Floats | None], Floats]:
         band, reach = self._band, self.reach
         if band is None:
-            return partial(self._by_transform, room)
+            return lambda _: self._by_transform(room)
         copies = room.reshape(len(room), band.copies, -1)[:, :, reach:-reach]
         blocks, columns = band.blocks(copies), copies.shape[2]
         shifted = [room[:, shift : shift + columns] for shift in range(self.length)]
         products = aligned_empty((len(blocks), ROWS, columns + 2 * reach), room.dtype)[:, :, :columns]
         matrix, result = band.weights.reshape(ROWS, -1), products.reshape(-1, columns)
 
-        def by_products() -> Floats:
+        def by_products(out: Floats | None) -> Floats:
             band.fill(copies, shifted)
-            np.matmul(matrix, blocks, out=products)
-            return result
+            if out is None or len(out) % ROWS:
+                np.matmul(matrix, blocks, out=products)
+                return result
+            np.matmul(matrix, blocks[: len(out) // ROWS, :, : out.shape[1]], out=out.reshape(-1, ROWS, out.shape[1]))
+            return out
 
         return by_products
+
+    def complement(self) -> Linear | None:
+        return Linear(np.pad([[1.0]], self.reach) - self.operator) if self._band else None
 
     def _by_transform(self, extended: Floats) -> Floats:
         """Correlate by FFT. NumPy's stays in float32 with norm="ortho", and spares the slow import of SciPy's."""

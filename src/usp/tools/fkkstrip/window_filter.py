@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,9 +37,16 @@ class Filter(ABC):
         """
         return aligned_empty(shape, precision)
 
-    def bound_to(self, room: Floats) -> Callable[[], Floats]:
-        """`apply` to whatever a room holds at the time, for one strip of a record after another."""
-        return partial(self.apply, room)
+    def bound_to(self, room: Floats) -> Callable[[Floats | None], Floats]:
+        """`apply` to whatever a room holds at the time, for one strip of a record after another.
+
+        If that is given the array which the result is meant for, it may put the result there at once.
+        """
+        return lambda _: self.apply(room)
+
+    def complement(self) -> Filter | None:
+        """The filter that gives the data minus this one's result, if that is faster than subtracting."""
+        return None
 
     def strip_rows(self, columns: int) -> int | None:
         return self.strip_samples and 4 * max(self.strip_samples // columns // 4, self.reach)
