@@ -48,6 +48,7 @@ def tiny_parts(monkeypatch):
     monkeypatch.setattr(AverageMedian, "least_tile_area", 0)
     monkeypatch.setattr(spectra, "_PART_SAMPLES", 1000)
     monkeypatch.setattr(tiles, "_TILE_SAMPLES", 400)
+    monkeypatch.setattr(tiles, "_TILE_REACHES", 2)
     monkeypatch.setattr(tiles, "HELD_BYTES", 0)
 
 
@@ -71,6 +72,16 @@ def test_a_record_in_strips(job, options, edges):
     assert np.array_equal(result[dead], record[dead])
 
 
+@pytest.mark.parametrize("traces", [4, 5, 24, 72])
+@pytest.mark.parametrize("options", ["-l3", "-EDR"])
+@pytest.mark.parametrize("passes", [False, True])
+def test_strips_that_are_written_straight_into_the_record(job, options, traces, passes):
+    record = files.noise(traces, 29)
+    filtered = FILTERS[options](record)
+    result = job.compute(f"fkkstrip {options}" + " -pass" * passes, record[None], warning="taper" if passes else None)
+    assert result == pytest.approx(filtered if passes else record - filtered, abs=3e-6)
+
+
 @pytest.mark.parametrize("length", [3, 9])
 def test_a_record_normalized_in_strips(job, length):
     record, live = files.noise(71, 29), (np.arange(71) % 9 > 0)[:, None]
@@ -88,6 +99,15 @@ def test_a_ragged_cube_in_groups_and_tiles(job, options, edges):
     expected = by_slices(FILTERS[options], CUBE, RAGGED, **EDGES[edges])
     assert files.parse(result, "sgy").samples == pytest.approx(expected, abs=3e-5)
     assert threaded == result
+
+
+@pytest.mark.parametrize("length", [3, 9, 21])
+def test_a_normalized_constant_stays_constant_where_the_mask_is_thick_and_where_it_is_thin(job, length):
+    lines, bins = np.indices((45, 190))
+    present = (bins < 130) | ((lines % 22 == 0) & (bins % 29 == 15))  # with lone traces in a void
+    cube = np.full((45, 190, 3), 3000, np.float32)
+    written = job.process(f"fkkstrip --slices -l{length} --normalize -pass", cube_file(cube, present))
+    assert files.parse(written, "sgy").samples == pytest.approx(3000, rel=2e-6)
 
 
 @pytest.mark.parametrize("options", ["-l3", "-l21", "-AM -oa2 -l13"])
@@ -112,6 +132,7 @@ def test_run_sums_are_the_plain_sums(length, step, count):
     values = np.random.default_rng(count).integers(100, size=count + (length - 1) * step).astype(np.float32)
     expected = [values[first::step][:length].sum() for first in range(count)]
     assert run_sums(values, length, step).tolist() == expected
+    assert run_sums(values, length, step, np.add, np.float64).tolist() == expected
 
 
 def test_shared_tasks_are_each_done_once_before_any_thread_goes_on():

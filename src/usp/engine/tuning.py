@@ -24,7 +24,7 @@ def tune_process() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_MMAP_THRESHOLD, 32 * MEGABYTE)
         mallopt(_ARENAS, 1)  # so that what one thread frees serves the others
-        mallopt(_TRIM_THRESHOLD, 64 * MEGABYTE)
+        mallopt(_TRIM_THRESHOLD, 128 * MEGABYTE)
 
 
 @contextlib.contextmanager

@@ -15,7 +15,7 @@ class AverageMedian(Filter):
     """Medians of the centre and of arms: means of the `reach` samples that lead away from it in eight directions."""
 
     strip_samples = 2**16
-    least_tile_area = 12_000
+    least_tile_area = 9000
 
     def __init__(self, length: int, kind: int) -> None:
         super().__init__(length)

@@ -14,7 +14,7 @@ from usp.tools.fkkstrip.average_median import AverageMedian
 from usp.tools.fkkstrip.edges import Edge, Edges, Extension
 from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.means import Mean
-from usp.tools.fkkstrip.window_filter import Filter, Precision
+from usp.tools.fkkstrip.window_filter import Filter
 
 if TYPE_CHECKING:
     from usp.tools.fkkstrip.normalize import Normalizer
@@ -54,11 +54,6 @@ class Filtering(NamedTuple):
         can_normalize = name in LINEAR_SMOOTHERS
         return cls(method, edges, not tool.passes, smooths_model, title, can_normalize, normalizer, complement)
 
-    @property
-    def precision(self) -> Precision:
-        """In float32, a transform's rounding errors would swamp the tapered edges, and --normalize magnify them."""
-        return np.float64 if self.normalizer else np.float32
-
     def warn_of_taper(self, shape: tuple[int, int], what: str, warn: Warn) -> None:
         """The message does not depend on the shape, so that records of many sizes give one warning."""
         if self.subtract or self.normalizer:
@@ -93,7 +88,8 @@ class Filtering(NamedTuple):
         method, subtract = self.complement or self.method, self.subtract and not self.complement
         (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live.all()
         step = min(method.strip_rows(count) or traces, traces)
-        room = method.room((step + overlap, count + overlap), self.precision)
+        precision = np.float64 if self.normalizer else np.float32  # normalizing magnifies rounding errors at the edges
+        room = method.room((step + overlap, count + overlap), precision)
         extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)
         extension.clear(extended)
         extension.fill(extended[step:], 0)

@@ -24,7 +24,7 @@ class Linear(Filter):
         self._band = Band(operator) if self.length <= _LONGEST_BY_PRODUCTS else None
         self.strip_samples = self._band.strip_samples if self._band else None
         self._spectrum: tuple[tuple[int, int], Complexes] | None = None
-        self._mixings: dict[tuple[int, int], Floats] = {}
+        self._mixings: dict[tuple[int, int, Precision], Floats] = {}
 
     def room(self, shape: tuple[int, ...], precision: Precision) -> Floats:
         rows, columns, *times = shape
@@ -80,19 +80,21 @@ class Linear(Filter):
         """Transform each line along its length. For each wavenumber, a result is then a weighted sum of lines."""
         lines, columns, _ = extended.shape
         spectra = np.fft.rfft(extended, axis=1, norm="ortho")
-        mixed = self.mixing(lines, columns) @ spectra.view(extended.dtype).swapaxes(0, 1)
-        return np.fft.irfft(mixed.view(spectra.dtype).swapaxes(0, 1), columns, axis=1, norm="ortho")[:, self.reach :]
+        mixed, real = np.empty((lines - 2 * self.reach, *spectra.shape[1:]), spectra.dtype), extended.dtype
+        weights = self.mixing(lines, columns, real.type)
+        np.matmul(weights, spectra.view(real).swapaxes(0, 1), out=mixed.view(real).swapaxes(0, 1))
+        return np.fft.irfft(mixed, columns, axis=1, norm="ortho")[:, self.reach :]
 
-    def mixing(self, lines: int, columns: int) -> Floats:
+    def mixing(self, lines: int, columns: int, precision: Precision = np.float32) -> Floats:
         """The weights, by (wavenumber, result, line). They are real, since these operators are even along a line."""
-        if (lines, columns) not in self._mixings:
+        if (key := (lines, columns, precision)) not in self._mixings:
             assert np.allclose(self.operator, self.operator[:, ::-1])
             angles = 2 * np.pi * np.outer(np.fft.rfftfreq(columns), np.arange(self.length) - self.reach)
-            weights = np.zeros((len(angles), lines - 2 * self.reach, lines), np.float32)
+            weights = np.zeros((len(angles), lines - 2 * self.reach, lines), precision)
             for row in range(weights.shape[1]):
                 weights[:, row, row : row + self.length] = np.cos(angles) @ self.operator.T
-            self._mixings[lines, columns] = weights
-        return self._mixings[lines, columns]
+            self._mixings[key] = weights
+        return self._mixings[key]
 
 
 def fast_length(least: int) -> int:

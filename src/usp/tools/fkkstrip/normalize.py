@@ -13,9 +13,10 @@ import numpy as np
 from usp.arrays import Floats, Mask
 from usp.errors import Warn
 from usp.tools.fkkstrip.linear import Linear
-from usp.tools.fkkstrip.window_filter import Filter
+from usp.tools.fkkstrip.window_filter import Filter, Precision
 
 _GREATEST_GAIN = 2  # beside a gap, as a multiple of the operator's greatest gain where nothing is missing
+_THIN_MASK = 0.25
 
 
 class Normalizer:
@@ -26,6 +27,10 @@ class Normalizer:
         self._method, self._operator = method, method.operator
         self._positive = Linear(np.maximum(self._operator, 0)) if self._operator.min() < 0 else None
 
+    def precision(self, filter_mask: Callable[[Floats], Floats], live: Mask) -> Precision:
+        """Dividing by a thin mask magnifies the rounding errors of a transform, so that takes float64."""
+        return np.float64 if (live & (filter_mask(self._operator) < _THIN_MASK)).any() else np.float32
+
     def apply(
         self, filter_data: Callable[[Filter], Floats], filter_mask: Callable[[Floats], Floats], live: Mask, warn: Warn
     ) -> Floats:
@@ -35,7 +40,7 @@ class Normalizer:
         """
         weight = filter_mask(self._operator)
         result = filter_data(self._method)
-        result /= weight
+        result /= weight.astype(result.dtype, copy=False)
         if self._positive is None:
             return result
         # No result exceeds the largest sample by more than the sum of the weights' magnitudes over their plain sum.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from usp.arrays import Floats
@@ -38,6 +40,8 @@ def run_sums(flat: Floats, length: int, step: int, join: np.ufunc = np.add, dtyp
     """
     size = len(flat) - (length - 1) * step
     if length > _LONGEST_ALWAYS_DOUBLED and step <= size <= length * step:
+        if join is np.add and dtype is None:
+            return _few_sums(flat, length, step)
         return _few_runs(flat, length, step, join, dtype)
     return doubled_runs(flat, length, step, join, dtype)
 
@@ -54,6 +58,23 @@ def doubled_runs(
             join(total, values[..., covered * step :], out=total)
             covered += 1
     return total
+
+
+def _few_sums(flat: Floats, length: int, step: int) -> Floats:
+    """`_few_runs` as a product with a band of ones. That is more arithmetic, but its few calls suit threads better."""
+    rows, rest = divmod(len(flat), step)
+    band = _band_of_ones(rows, length)
+    sums = np.empty(len(band) * step + rest, flat.dtype)
+    np.matmul(band, flat[: rows * step].reshape(rows, step), out=sums[: len(band) * step].reshape(-1, step))
+    last_runs = flat[len(flat) - length * step :].reshape(length, step)[:, step - rest :]
+    np.matmul(band[0, :length], last_runs, out=sums[len(band) * step :])
+    return sums
+
+
+@lru_cache(maxsize=8)
+def _band_of_ones(rows: int, length: int) -> Floats:
+    count = rows - length + 1
+    return np.tri(count, rows, length - 1, np.float32) - np.tri(count, rows, -1, np.float32)
 
 
 def _few_runs(flat: Floats, length: int, step: int, join: np.ufunc, dtype: Precision | None) -> Floats:

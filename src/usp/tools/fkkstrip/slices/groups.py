@@ -55,15 +55,21 @@ class SharedTasks:
     def complete(self) -> None:
         """Do those that no other thread is doing, and then wait for the rest."""
         for waits in (False, True):
-            for number, (task, lock) in self._undone.copy().items():
-                if lock.acquire(blocking=waits):
-                    try:
-                        if number in self._undone:
-                            with sample_arithmetic():
-                                task()
-                            del self._undone[number]  # and with it goes its hold on the lines
-                    finally:
-                        lock.release()
+            for number in list(self._undone):
+                self._do(number, waits)
+
+    def _do(self, number: int, waits: bool) -> None:
+        if (undone := self._undone.get(number)) is None:
+            return
+        task, lock = undone
+        if lock.acquire(blocking=waits):
+            try:
+                if number in self._undone:
+                    with sample_arithmetic():
+                        task()
+                    del self._undone[number]  # and with it goes its hold on the lines
+            finally:
+                lock.release()
 
 
 def even_parts(size: int, about: int) -> list[slice]:
