@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -32,7 +33,10 @@ Edges = tuple[Edge, Edge]  # across the traces, and down the samples
 
 
 class Extension:
-    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
+    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces.
+
+    The rims that are tapered are only a few samples wide, so NumPy's loops are told to run across the traces ("F").
+    """
 
     def __init__(self, samples: Floats, live: Mask, reach: int, edges: Edges) -> None:
         self._samples, self._reach, (traces, count) = samples, reach, samples.shape
@@ -44,14 +48,19 @@ class Extension:
         inner = self.down[reach:-reach]
         self._tapers = [(rim, inner[rim]) for rim in _rims(inner.tobytes())]
 
-    def tapered_off(self) -> list[tuple[tuple[slice | Integers, slice], Floats]]:
-        """What the tapers take from the live traces, with its places in the record."""
+    def tapered_off(self) -> Callable[[], None]:
+        """Keep what the tapers take from the live traces, and return a function that adds it to the record."""
         across, down = (weights[self._reach : -self._reach] for weights in (self.across, self.down))
-        rows, is_plain, whole = np.flatnonzero((across > 0) & (across < 1)), across[:, None] == 1, slice(None)
-        return [
-            ((rows, whole), self._samples[rows] * (1 - across[rows, None] * down)),
-            *(((whole, rim), self._samples[:, rim] * (1 - weights) * is_plain) for rim, weights in self._tapers),
-        ]
+        samples, rows = self._samples, np.flatnonzero((across > 0) & (across < 1))
+        from_rows, is_plain = samples[rows] * (1 - across[rows, None] * down), across[:, None] == 1
+        from_rims = [np.multiply(samples[:, rim], 1 - weights, order="F") * is_plain for rim, weights in self._tapers]
+
+        def give_back() -> None:
+            samples[rows] += from_rows
+            for (rim, _), values in zip(self._tapers, from_rims, strict=True):
+                np.add(samples[:, rim], values, out=samples[:, rim], order="F")
+
+        return give_back
 
     def clear(self, room: Floats) -> None:
         """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
@@ -74,7 +83,7 @@ class Extension:
             np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
             np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
         for rim, weights in self._tapers:
-            np.multiply(inner[:, rim], weights, out=inner[:, rim], order="F")  # so that the loops are long
+            np.multiply(inner[:, rim], weights, out=inner[:, rim], order="F")
         if not all(self._plain_rows[first:stop]):
             taper(rows, self.across[first:stop])
 

@@ -79,10 +79,10 @@ class Filtering(NamedTuple):
         with sample_arithmetic():
             extension = Extension(samples, live, self.method.reach, self.edges)
             # The complement subtracts from the tapered data, so what the tapers take away is added again.
-            tapered_off = extension.tapered_off() if self.complement else []
+            give_back = extension.tapered_off() if self.complement else None
             self._filter_strips(samples, live, extension, warn)
-            for place, values in tapered_off:
-                samples[place] += values
+            if give_back:
+                give_back()
 
     def _filter_strips(self, samples: Floats, live: Mask, extension: Extension, warn: Warn) -> None:
         method, subtract = self.complement or self.method, self.subtract and not self.complement
