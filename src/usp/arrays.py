@@ -76,6 +76,15 @@ def non_zero_rows(samples: Floats) -> Mask:
     return found
 
 
+def is_constant(values: Integers | Floats | Mask) -> bool:
+    """Whether the values are all the same, as a header word's mostly are in a record.
+
+    It takes one NumPy call at most. Each call on over 500 values lets another thread in, and changing threads takes far
+    longer than such a call.
+    """
+    content = values.tobytes()
+    return content == content[: values.itemsize] * len(values)
+
+
 def distinct(values: Integers) -> set[int]:
-    """The set of the values. It is found quickly if they are all the same, as a header word's mostly are."""
-    return set(values.tolist() if np.count_nonzero(values != values[:1]) else values[:1].tolist())
+    return set((values[:1] if is_constant(values) else values).tolist())

@@ -1,5 +1,7 @@
 """Converting samples: from every format that SEG-Y defines to float32, and from float32 to IBM floats."""
 
+import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -138,8 +140,13 @@ def all_finite(samples: Floats) -> bool:
         # Summing by a matrix product is the fastest pass there is. It can overflow, hence the second look.
         # The sums go along the shorter axis, since NumPy lets other threads run only if there are over 500 of them.
         longer_first = samples.T if samples.shape[0] < samples.shape[1] else samples
-        sums = longer_first @ np.ones(longer_first.shape[1], samples.dtype)
-        return bool(np.isfinite(sums).all() or np.isfinite(samples).all())
+        sums = longer_first @ _ones(longer_first.shape[1])
+        return math.isfinite(sums @ _ones(len(sums))) or bool(np.isfinite(samples).all())
+
+
+@lru_cache(maxsize=4)
+def _ones(count: int) -> Floats:
+    return np.ones(count, np.float32)
 
 
 def make_usable(record: Record) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from usp.arrays import is_constant
 from usp.axes import TIME
 from usp.errors import Warn
 from usp.record import IS_AUXILIARY, Record, Stream
@@ -47,6 +48,6 @@ def check_for_filtering(stream: Stream, warn: Warn, *, needs_time: bool) -> None
 
 def check_one_delay(record: Record, warn: Warn) -> None:
     """For a filter that mixes traces sample by sample."""
-    delays = record.delays_ms[record.live]
-    if len(delays) and delays.min() != delays.max():
+    delays = record.delays_ms
+    if not is_constant(delays) and len(set(delays[record.live].tolist())) > 1:
         warn("traces of one record have different delays, so the filter mixes samples of different times; align them")

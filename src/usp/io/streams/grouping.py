@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from usp import limits
-from usp.arrays import Bytes
+from usp.arrays import Bytes, is_constant
 from usp.io.formats.layout import check_record_size
 from usp.io.streams.reader import Traces
 from usp.record import Encoding, Record, Stream
@@ -30,6 +30,8 @@ def key_runs(stream: Stream, block: Bytes) -> list[tuple[int, int]]:
     assert stream.key is not None
     headers = block[:, stream.header_start :]
     values = stream.read_word(headers, stream.key)
+    if stream.outer_key is None and values[:1].any() and is_constant(values):
+        return [(0, int(values[0]))]
     rows = np.arange(len(block))
     if not values.all():
         rows = rows[(values != 0) | (stream.live(block) & ~stream.blank(block))]

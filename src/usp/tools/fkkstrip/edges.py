@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from usp.arrays import Floats, Integers, Mask
+
+_NARROW_RIM = 32  # samples
 
 
 class Edge(NamedTuple):
@@ -32,35 +35,47 @@ class Edge(NamedTuple):
 Edges = tuple[Edge, Edge]  # across the traces, and down the samples
 
 
-class Extension:
-    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces.
+class _Weights:
+    """The weights of an extended record. Records of one shape with the same `live` traces share them."""
 
-    The rims that are tapered are only a few samples wide, so NumPy's loops are told to run across the traces ("F").
-    """
+    def __init__(self, edges: Edges, reach: int, count: int, live: bytes) -> None:
+        places, is_live = np.arange(-reach, len(live) + reach), np.frombuffer(live, bool)
+        self.across = edges[0].weights(places, len(live)) * is_live.take(places, mode="clip")
+        self.down = edges[1].weights(np.arange(-reach, count + reach), count)
+        self.plain_rows, self._own = (self.across == 1).tolist(), slice(reach, -reach)
+        self.tapers = [(rim, self.down[self._own][rim]) for rim in _rims(self.down[self._own].tobytes())]
+
+    @cached_property
+    def tapered_off(self) -> list[tuple[tuple[slice, slice], Floats]]:
+        """Places in the record, and the share of each live sample there that the tapers take away."""
+        across, down, whole = self.across[self._own, None], self.down[self._own], slice(None)
+        ends = _rims(np.where(across > 0, across, np.float32(1)).tobytes())
+        return [((rim, whole), 1 - across[rim] * down) for rim in ends] + [
+            ((whole, rim), np.asfortranarray((across == 1) * (1 - weights))) for rim, weights in self.tapers
+        ]
+
+
+_shared_weights = lru_cache(maxsize=4)(_Weights)
+
+
+class Extension:
+    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
 
     def __init__(self, samples: Floats, live: Mask, reach: int, edges: Edges) -> None:
-        self._samples, self._reach, (traces, count) = samples, reach, samples.shape
-        self.across = _extended_weights(edges[0], traces, reach) * live.take(
-            np.arange(-reach, traces + reach), mode="clip"
-        )
-        self.down = _extended_weights(edges[1], count, reach)
-        self._has_pads, self._plain_rows = edges[1].pad > 0, (self.across == 1).tolist()
-        inner = self.down[reach:-reach]
-        self._tapers = [(rim, inner[rim]) for rim in _rims(inner.tobytes())]
+        self._samples, self._reach, self._has_pads = samples, reach, edges[1].pad > 0
+        self._weights = _shared_weights(edges, reach, samples.shape[1], live.tobytes())
+        self.across, self.down = self._weights.across, self._weights.down
 
-    def tapered_off(self) -> Callable[[], None]:
-        """Keep what the tapers take from the live traces, and return a function that adds it to the record."""
-        across, down = (weights[self._reach : -self._reach] for weights in (self.across, self.down))
-        samples, rows = self._samples, np.flatnonzero((across > 0) & (across < 1))
-        from_rows, is_plain = samples[rows] * (1 - across[rows, None] * down), across[:, None] == 1
-        from_rims = [np.multiply(samples[:, rim], 1 - weights, order="F") * is_plain for rim, weights in self._tapers]
-
-        def give_back() -> None:
-            samples[rows] += from_rows
-            for (rim, _), values in zip(self._tapers, from_rims, strict=True):
-                np.add(samples[:, rim], values, out=samples[:, rim], order="F")
-
-        return give_back
+    @contextmanager
+    def giving_back(self) -> Iterator[None]:
+        """Keep what the tapers take from the live traces, and add it to the record afterwards."""
+        taken = []
+        for place, shares in self._weights.tapered_off:
+            rim = self._samples[place]
+            taken.append((rim, np.multiply(rim, shares, order=_longest_loops(rim))))
+        yield
+        for rim, values in taken:
+            np.add(rim, values, out=rim, order=_longest_loops(rim))
 
     def clear(self, room: Floats) -> None:
         """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
@@ -82,15 +97,15 @@ class Extension:
         if self._has_pads:
             np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
             np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
-        for rim, weights in self._tapers:
-            np.multiply(inner[:, rim], weights, out=inner[:, rim], order="F")
-        if not all(self._plain_rows[first:stop]):
+        for rim, weights in self._weights.tapers:
+            np.multiply(inner[:, rim], weights, out=inner[:, rim], order=_longest_loops(inner[:, rim]))
+        if not all(self._weights.plain_rows[first:stop]):
             taper(rows, self.across[first:stop])
 
 
-@lru_cache(maxsize=8)
-def _extended_weights(edge: Edge, size: int, reach: int) -> Floats:
-    return edge.weights(np.arange(-reach, size + reach), size)
+def _longest_loops(rim: Floats) -> Literal["C", "F"]:
+    """NumPy's loops run down the traces unless told otherwise, and are slow if they have only a few samples."""
+    return "F" if rim.shape[1] < _NARROW_RIM else "C"
 
 
 def taper(values: Floats, weights: Floats) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, Mask, sample_arithmetic
+from usp.arrays import Floats, Mask, is_constant, sample_arithmetic
 from usp.errors import Warn
 from usp.tools.fkkstrip import AVERAGE_MEDIANS, LINEAR_SMOOTHERS, MEANS, Fkkstrip, operators
 from usp.tools.fkkstrip.average_median import AverageMedian
@@ -76,17 +77,14 @@ class Filtering(NamedTuple):
 
     def apply(self, samples: Floats, live: Mask, warn: Warn) -> None:
         """Replace the live traces by their filtered version, or by what that leaves of them."""
-        with sample_arithmetic():
-            extension = Extension(samples, live, self.method.reach, self.edges)
-            # The complement subtracts from the tapered data, so what the tapers take away is added again.
-            give_back = extension.tapered_off() if self.complement else None
+        extension = Extension(samples, live, self.method.reach, self.edges)
+        # The complement subtracts from the tapered data, so what the tapers take away must be added again.
+        with sample_arithmetic(), extension.giving_back() if self.complement else nullcontext():
             self._filter_strips(samples, live, extension, warn)
-            if give_back:
-                give_back()
 
     def _filter_strips(self, samples: Floats, live: Mask, extension: Extension, warn: Warn) -> None:
         method, subtract = self.complement or self.method, self.subtract and not self.complement
-        (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live.all()
+        (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live[0] and is_constant(live)
         step = min(method.strip_rows(count) or traces, traces)
         precision = np.float64 if self.normalizer else np.float32  # normalizing magnifies rounding errors at the edges
         room = method.room((step + overlap, count + overlap), precision)

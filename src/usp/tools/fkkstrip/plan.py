@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from usp.arrays import is_constant
 from usp.errors import DataError
 from usp.io.formats.registry import output_format
 from usp.io.headers.kinds import check_one_delay
@@ -46,7 +47,7 @@ def plan_records(tool: Fkkstrip, filtering: Filtering) -> Plan:
                 )
             notes.warn(f"a record has fewer traces than the filter's {length}; if unintended, {remedy}")
         live = record.live
-        if live.any() and not live.all():
+        if not is_constant(live):
             filtering.warn_of_gaps(notes.warn)
         filtering.warn_of_taper((len(record), record.stream.samples), "record", notes.warn)
         check_one_delay(record, notes.warn)
