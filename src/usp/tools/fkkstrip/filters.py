@@ -85,7 +85,7 @@ class Filtering(NamedTuple):
     def _filter_strips(self, samples: Floats, live: Mask, extension: Extension, warn: Warn) -> None:
         method, subtract = self.complement or self.method, self.subtract and not self.complement
         (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live[0] and is_constant(live)
-        step = min(method.strip_rows(count) or traces, traces)
+        step = method.strip_rows(traces, count)
         precision = np.float64 if self.normalizer else np.float32  # normalizing magnifies rounding errors at the edges
         room = method.room((step + overlap, count + overlap), precision)
         extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)

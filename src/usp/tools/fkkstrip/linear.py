@@ -47,14 +47,12 @@ class Linear(Filter):
         copies = room.reshape(len(room), band.copies, -1)[:, :, reach:-reach]
         blocks, columns = band.blocks(copies), copies.shape[2]
         shifted = [room[:, shift : shift + columns] for shift in range(self.length)]
-        products = aligned_empty((len(blocks), ROWS, columns + 2 * reach), room.dtype)[:, :, :columns]
-        matrix, result = band.weights.reshape(ROWS, -1), products.reshape(-1, columns)
+        matrix = band.weights.reshape(ROWS, -1)
 
         def by_products(out: Floats | None) -> Floats:
             band.fill(copies, shifted)
             if out is None or len(out) % ROWS:
-                np.matmul(matrix, blocks, out=products)
-                return result
+                out = aligned_empty((len(blocks) * ROWS, columns + 2 * reach), room.dtype)[:, :columns]
             np.matmul(matrix, blocks[: len(out) // ROWS, :, : out.shape[1]], out=out.reshape(-1, ROWS, out.shape[1]))
             return out
 

@@ -6,6 +6,7 @@ axis holds separate pictures: the time slices of a cube.
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -48,5 +49,9 @@ class Filter(ABC):
         """The filter that gives the data minus this one's result, if that is faster than subtracting."""
         return None
 
-    def strip_rows(self, columns: int) -> int | None:
-        return self.strip_samples and 4 * max(self.strip_samples // columns // 4, self.reach)
+    def strip_rows(self, traces: int, samples: int) -> int:
+        """The traces in each strip of a record. The strips are about equal, as each takes as long as a full one."""
+        if self.strip_samples is None:
+            return traces
+        strips = max(min(round(traces * samples / self.strip_samples), traces // (4 * self.reach)), 1)
+        return min(4 * math.ceil(traces / strips / 4), traces)
