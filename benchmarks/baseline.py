@@ -7,16 +7,23 @@ import shlex
 
 import jobs
 from checks import Job
-from timing import ROUNDS, alternate, heading, row, verdict
+from timing import ROUNDS, Timing, alternate, heading, row, verdict
 
 _NO_SLOWER = 0.95  # the least ratio that counts as the same speed
 
 
+def _earlier(job: Job) -> str:
+    return job.checked(before=f"PATH={shlex.quote(os.environ['BASELINE_BIN'])}:$PATH; ")
+
+
+def _figures(own: Timing, other: Timing) -> tuple[str, str, str]:
+    return f"{own.seconds:.3g}", f"{other.seconds:.3g}", f"{other.over(own):.2f}"
+
+
 def _compare(job: Job, least: float = _NO_SLOWER, rounds: int = ROUNDS) -> None:
-    earlier = f"PATH={shlex.quote(os.environ['BASELINE_BIN'])}:$PATH; "
-    own, other = alternate(job.checked(), job.checked(before=earlier), rounds=rounds)
-    figures = f"{own.seconds:.3g}", f"{other.seconds:.3g}", f"{other.over(own):.2f}"
-    row(f"`{job.command}`", *figures, verdict(f"{job.command} over the baseline", other.over(own), least=least))
+    own, other = alternate(job.checked(), _earlier(job), rounds=rounds)
+    said = verdict(f"{job.command} over the baseline", other.over(own), least=least)
+    row(f"`{job.command}`", *_figures(own, other), said)
 
 
 def run() -> None:
@@ -34,10 +41,13 @@ def run() -> None:
         (jobs.tvdafd(), _NO_SLOWER),
     ]:
         _compare(job, least, rounds=2 * ROUNDS - 1)
+    bare, flow = alternate(jobs.bare_flow().checked(), _earlier(jobs.five_processes()))
+    row("copying the cube through the flow's pipes and scratch files", *_figures(bare, flow), "")
     for job in [
         *(jobs.fkkstrip(100, name) for name in jobs.FILTERS if name != "--normalize"),
         jobs.eign(20, biweight=6),
         jobs.moving_mute(),
+        jobs.moving_pomega(),
         jobs.tvdafd(format="usp"),
         jobs.tvdafd(format="sgy"),
         jobs.pipeline(),

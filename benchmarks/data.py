@@ -50,6 +50,15 @@ def shots(count: int) -> str:
     return _write(f"shots{count}.su", count, shot, offset=OFFSETS)
 
 
+def moving_shots(count: int) -> str:
+    """Each shot is a metre farther from the spread than the one before."""
+    if not Path(name := f"moving{count}.su").exists():
+        with open(name, "wb") as file:
+            for number in range(1, count + 1):
+                file.write(files.su(shot(number), order="=", dt=2000, fldr=number, offset=OFFSETS + number))
+    return name
+
+
 def panels(count: int) -> str:
     return _write(f"panels{count}.su", count, panel)
 

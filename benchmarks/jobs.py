@@ -14,6 +14,7 @@ from checks import Job
 
 FILTERS = ["", "--normalize", "-AM", "-AM -oa2", "-AM -oa3", *(f"-H -oh{kind}" for kind in range(1, 5))]
 _OPENCV = f"python {Path(__file__).with_name('opencv_peer.py')}"
+_RELAY = f"python -S {Path(__file__).with_name('relay.py')}"
 _STAGES = ["bdmute -Ppicks -Mdiston", "tvdafd -Bboost", "fkkstrip -l3"]
 
 
@@ -26,8 +27,8 @@ def _boosted(shot: np.ndarray) -> np.ndarray:
     return literal.boost(shot, 2, data.POINTS)
 
 
-def _image(shot: np.ndarray) -> np.ndarray:
-    return literal.dispersion(shot, 2, data.OFFSETS[: len(shot)], 100, 1095, 200)
+def _image(shot: np.ndarray, farther: int = 0) -> np.ndarray:
+    return literal.dispersion(shot, 2, data.OFFSETS[: len(shot)] + farther, 100, 1095, 200)
 
 
 def _residual(shot: np.ndarray, corners: list[tuple[int, int]], biweight: float = 0) -> np.ndarray:
@@ -79,6 +80,11 @@ def tvdafd(count: int = 200, format: str = "su") -> Job:
 
 def pomega(count: int = 200) -> Job:
     return Job(f"pomega -c100 -C1095 -nray200 -N{data.shots(count)}", _on(data.shot, count, _image, 1e-4))
+
+
+def moving_pomega() -> Job:
+    check = checks.records(200, lambda number: _image(data.shot(number), number), 1e-4)
+    return Job(f"pomega -c100 -C1095 -nray200 -N{data.moving_shots(200)}", check)
 
 
 @cache
@@ -140,6 +146,12 @@ def five_processes(lines: int = data.SURVEY_SHAPE[0], name: str = "", length: in
 
 def bare_pipes() -> Job:
     return Job(f"cat {data.survey()}" + " | cat" * 4, _on_survey(data.SURVEY_SHAPE[0], np.array))
+
+
+def bare_flow() -> Job:
+    """The five-process flow's pipes and scratch files, with nothing done to the bytes."""
+    stages = f"{_RELAY} scratch <{data.survey()}", _RELAY, f"{_RELAY} scratch", _RELAY, _RELAY
+    return Job(" | ".join(stages), _on_survey(data.SURVEY_SHAPE[0], np.array))
 
 
 def ttds3d(megabytes: int) -> Job:

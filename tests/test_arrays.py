@@ -2,7 +2,7 @@ import files
 import numpy as np
 import pytest
 
-from usp.arrays import aligned_empty, copy_rows, non_zero_rows
+from usp.arrays import aligned_empty, copy_rows, is_constant, non_zero_rows
 
 
 @pytest.mark.parametrize("ahead", [0, 1, 7])
@@ -22,3 +22,13 @@ def test_rows_are_copied_whatever_their_layout(source_order, out_order):
 
 def test_one_sample_anywhere_makes_a_row_non_zero():
     assert non_zero_rows(np.eye(7, 5, -1)).tolist() == [False, *[True] * 5, False]
+
+
+@pytest.mark.parametrize("kind", ["<u2", ">i4", "f8", "?"])
+def test_a_strided_word_is_constant_until_any_one_value_differs(kind):
+    values = np.ones((5, 3), kind)[:, 1]
+    assert is_constant(values)
+    assert is_constant(values[:0])
+    for index in range(5):
+        values[:] = np.arange(5) != index
+        assert not is_constant(values)

@@ -42,6 +42,20 @@ def test_the_image_is_that_of_the_definition(job, options, scan):
     assert image(job, record, options) == pytest.approx(literal.dispersion(record, 4, OFFSETS, *scan), abs=2e-4)
 
 
+def test_factors_that_are_kept_serve_only_the_same_geometry_and_change_no_bit(job):
+    record, usual = files.noise(700, 200), (5 + 3 * np.arange(700), np.zeros(700, int))
+    moved, delayed = (usual[0] + np.arange(700) % 2, usual[1]), (usual[0], 8 * (np.arange(700) % 3))
+    shots = [usual, usual, moved, usual, delayed, delayed, usual, usual]
+    data = b"".join(
+        files.su(record, fldr=number, offset=offsets, delrt=delays) for number, (offsets, delays) in enumerate(shots, 1)
+    )
+    images = files.parse(job.process("pomega -c90 -C900 -nray70 --threads 1", data), "su").samples.reshape(8, 70, -1)
+    assert literal.misfit(images[0], literal.dispersion(record, 4, usual[0], 90, 900, 70)) < 1e-5
+    assert literal.misfit(images[2], literal.dispersion(record, 4, moved[0], 90, 900, 70)) < 1e-5
+    assert literal.misfit(images[4], images[0]) > 0.1
+    assert np.array_equal(images, images[[0, 0, 2, 0, 4, 4, 0, 0]])
+
+
 def test_a_wide_spread_is_imaged_in_chunks_of_frequencies(job):
     record, offsets = files.noise(700, 500), 5 + 3 * np.arange(700)
     result = image(job, record, "-c90 -C900 -nray203 -fmin6 -fmax70", offsets)

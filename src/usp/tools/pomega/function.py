@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats
+from usp.arrays import Floats, non_zero_rows
 from usp.errors import DataError
 from usp.tool.arrays import call, pair, per_trace, record_of, stated_interval
 from usp.tools.pomega import Pomega
@@ -88,7 +88,7 @@ def pomega(
         )
         record = record_of(samples, live, tool.interval_ms)
         scan = scan_for(tool, record.stream, this.notes.warn)
-    used = record.live & record.samples.any(axis=1)
+    used = record.live & non_zero_rows(record.samples)
     ranges = np.abs(per_trace("distances", distances, len(record)))[used]
     if not used.any() or np.ptp(ranges) == 0:
         raise DataError("an image needs live traces at two distances or more")

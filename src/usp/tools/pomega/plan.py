@@ -107,8 +107,7 @@ class _Imaging:
                 f"all {len(distances)} live traces of record {record.number} are at the distance {distances[0]:g}; "
                 "state the geometry with --x1 and --dx"
             )
-        sides = [len(side) for side in split_sides(offsets[used])]
-        if min(sides) > 1 and (self._tool.picks_path or self._tool.plot_path):
+        if (self._tool.picks_path or self._tool.plot_path) and min(map(len, split_sides(offsets[used]))) > 1:
             notes.warn(
                 "the two sides of a split spread are folded into one image, which blurs the curve if the ground "
                 "differs; take one side with -ns and -ne, or use `usp masw`"
