@@ -49,7 +49,7 @@ class Encoding(NamedTuple):
     order: Order
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True)
 class Stream:
     """All that holds for a whole data set.
 

@@ -314,3 +314,9 @@ def test_a_dash_names_standard_input_even_beside_a_leftover_deck(job):
     job["cards"], job["eign.crd"] = SAMPLE_DECK, with_card("5EIGN    3    4")
     assert job.run("cat cards | eign -Nin -C- -Ll") == job.run("eign -Nin -Ccards -Ll")
     assert "name the data with -N" in job.fail("eign -C - -Ll <in", 2)
+
+
+@pytest.mark.parametrize("deck", [SAMPLE_DECK, "1EIGN 6 4 1 1 3 2 2\n2EIGN 1 5 F\n4EIGN 1 1 9 1 9 90 1 90\n5EIGN 1 2"])
+def test_plain_cards_mean_the_same_under_a_title(deck):
+    """Without one, they take a short cut past the search for cards."""
+    assert read(deck) == read(f"A TITLE\n{deck.lower()}")

@@ -1,6 +1,7 @@
 """Large data are filtered in strips, groups of lines and tiles. Here those are tiny, so seams are everywhere."""
 
 import threading
+import tracemalloc
 
 import files
 import literal
@@ -107,7 +108,7 @@ def test_a_normalized_constant_stays_constant_where_the_mask_is_thick_and_where_
     present = (bins < 130) | ((lines % 22 == 0) & (bins % 29 == 15))  # with lone traces in a void
     cube = np.full((45, 190, 3), 3000, np.float32)
     written = job.process(f"fkkstrip --slices -l{length} --normalize -pass", cube_file(cube, present))
-    assert files.parse(written, "sgy").samples == pytest.approx(3000, rel=2e-6)
+    assert files.parse(written, "sgy").samples == pytest.approx(3000, rel=8e-7)
 
 
 @pytest.mark.parametrize("options", ["-l3", "-l21", "-AM -oa2 -l13"])
@@ -118,6 +119,26 @@ def test_a_pipe_of_narrow_lines_with_some_slices_left_alone(job, options, width)
     result = files.parse(written, "sgy").samples
     assert result[:, 1:4] == pytest.approx(by_slices(FILTERS[options], cube, present)[:, 1:4], abs=3e-5)
     assert np.array_equal(result[:, ::4], cube[present][:, ::4])
+
+
+def test_the_last_group_frees_its_lines_as_the_others_do(job, monkeypatch):
+    """With 28 lines, the two groups of 14 are both formed after the end of the data."""
+    monkeypatch.setattr(tiles, "_TILE_SAMPLES", 20_000)
+    held, filter_tile = [], tiles._TiledGroup._filter
+
+    def measured(group, *tile):
+        filter_tile(group, *tile)
+        held.append(tracemalloc.get_traced_memory()[0])
+
+    monkeypatch.setattr(tiles._TiledGroup, "_filter", measured)
+    job["in"] = cube_file(files.noise(28, 40, 400), np.ones((28, 40), bool))
+    tracemalloc.start()
+    try:
+        job.process("fkkstrip -Nin --slices -H -l27 --threads 1")
+    finally:
+        tracemalloc.stop()
+    last_group, line_bytes = held[len(held) // 2 :], 4 * 40 * 400
+    assert last_group[-1] < last_group[0] + 4 * line_bytes  # its results are 14 lines
 
 
 def test_the_smaller_groups_of_a_large_cube(job, monkeypatch):

@@ -89,8 +89,8 @@ class _Mute:
         # A window takes in its whole ramp; what else it covers is 0 already, or weighs 1.
         self._rows, width = np.flatnonzero(ends > starts), int((ends - starts).max())
         self._first = np.minimum(starts[self._rows], count - width)
-        slope = (1 if above else -1) / (ramp or 1)
-        at_first = above + slope * (self._first - picks[self._rows])
+        at_pick, slope = (1, 1 / (ramp or 1)) if above else (0, -1 / (ramp or 1))
+        at_first = at_pick + slope * (self._first - picks[self._rows])
         self._weights = np.empty((len(self._rows), width), np.float32)
         np.add.outer(at_first, slope * np.arange(width), out=self._weights).clip(0, 1, out=self._weights)
 

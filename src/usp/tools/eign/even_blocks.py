@@ -14,7 +14,7 @@ from usp.tools.eign.blocks import Blocks
 
 _PATCH_ELEMENTS = 2**20  # blocks are worked on in patches of about this size
 _PATCH_COLUMNS = 1024
-_FEW_VECTORS = 3
+_FEW_VECTORS = 3  # up to here, a product for each vector is faster than one for all
 
 
 class _Patch(NamedTuple):

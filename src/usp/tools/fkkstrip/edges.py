@@ -38,24 +38,24 @@ Edges = tuple[Edge, Edge]  # across the traces, and down the samples
 class _Weights:
     """The weights of an extended record. Records of one shape with the same `live` traces share them."""
 
-    def __init__(self, edges: Edges, reach: int, count: int, live: bytes) -> None:
+    def __init__(self, edges: Edges, reach: int, samples: int, live: bytes) -> None:
         places, is_live = np.arange(-reach, len(live) + reach), np.frombuffer(live, bool)
         self.across = edges[0].weights(places, len(live)) * is_live.take(places, mode="clip")
-        self.down = edges[1].weights(np.arange(-reach, count + reach), count)
+        self.down = edges[1].weights(np.arange(-reach, samples + reach), samples)
         self.plain_rows, self._own = (self.across == 1).tolist(), slice(reach, -reach)
         self.tapers = [(rim, self.down[self._own][rim]) for rim in _rims(self.down[self._own].tobytes())]
 
     @cached_property
-    def tapered_off(self) -> list[tuple[tuple[slice, slice], Floats]]:
+    def shares_taken(self) -> list[tuple[tuple[slice, slice], Floats]]:
         """Places in the record, and the share of each live sample there that the tapers take away."""
         across, down, whole = self.across[self._own, None], self.down[self._own], slice(None)
-        ends = _rims(np.where(across > 0, across, np.float32(1)).tobytes())
+        ends = _rims(np.where(across > 0, across, np.float32(1)).tobytes())  # dead traces are left as they are
         return [((rim, whole), 1 - across[rim] * down) for rim in ends] + [
             ((whole, rim), np.asfortranarray((across == 1) * (1 - weights))) for rim, weights in self.tapers
         ]
 
 
-_shared_weights = lru_cache(maxsize=4)(_Weights)
+_shared_weights = lru_cache(maxsize=2)(_Weights)
 
 
 class Extension:
@@ -70,12 +70,12 @@ class Extension:
     def giving_back(self) -> Iterator[None]:
         """Keep what the tapers take from the live traces, and add it to the record afterwards."""
         taken = []
-        for place, shares in self._weights.tapered_off:
+        for place, shares in self._weights.shares_taken:
             rim = self._samples[place]
-            taken.append((rim, np.multiply(rim, shares, order=_longest_loops(rim))))
+            taken.append((rim, np.multiply(rim, shares, order=_loop_order(rim))))
         yield
         for rim, values in taken:
-            np.add(rim, values, out=rim, order=_longest_loops(rim))
+            np.add(rim, values, out=rim, order=_loop_order(rim))
 
     def clear(self, room: Floats) -> None:
         """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
@@ -98,13 +98,13 @@ class Extension:
             np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
             np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
         for rim, weights in self._weights.tapers:
-            np.multiply(inner[:, rim], weights, out=inner[:, rim], order=_longest_loops(inner[:, rim]))
+            np.multiply(inner[:, rim], weights, out=inner[:, rim], order=_loop_order(inner[:, rim]))
         if not all(self._weights.plain_rows[first:stop]):
             taper(rows, self.across[first:stop])
 
 
-def _longest_loops(rim: Floats) -> Literal["C", "F"]:
-    """NumPy's loops run down the traces unless told otherwise, and are slow if they have only a few samples."""
+def _loop_order(rim: Floats) -> Literal["C", "F"]:
+    """NumPy's inner loop takes one trace's samples, which is slow for a few. With "F" it goes from trace to trace."""
     return "F" if rim.shape[1] < _NARROW_RIM else "C"
 
 

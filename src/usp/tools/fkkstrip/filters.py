@@ -34,7 +34,7 @@ class Filtering(NamedTuple):
     title: str
     can_normalize: bool
     normalizer: Normalizer | None
-    complement: Filter | None  # that does the subtraction too
+    complement: Filter | None  # a filter whose result is the input minus that of `method`
 
     @classmethod
     def of(cls, tool: Fkkstrip, warn: Warn) -> Filtering:
@@ -99,7 +99,8 @@ class Filtering(NamedTuple):
             if self.normalizer:
                 filtered = self._normalized(self.normalizer, room, extension, strip, live, warn)
             else:
-                filtered = filter_room(own if where is True and not subtract else None)[: len(own), :count]
+                replaces_all = where is True and not subtract
+                filtered = filter_room(own if replaces_all else None)[: len(own), :count]
             if subtract:
                 np.subtract(own, filtered, out=own, where=where)
             else:

@@ -16,7 +16,7 @@ from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.window_filter import Filter, Precision
 
 _GREATEST_GAIN = 2  # beside a gap, as a multiple of the operator's greatest gain where nothing is missing
-_THIN_MASK = 0.25
+_THIN_MASK = 0.25  # dividing by less would magnify rounding errors more than four times
 
 
 class Normalizer:

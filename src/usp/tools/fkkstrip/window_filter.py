@@ -41,7 +41,7 @@ class Filter(ABC):
     def bound_to(self, room: Floats) -> Callable[[Floats | None], Floats]:
         """`apply` to whatever a room holds at the time, for one strip of a record after another.
 
-        If that is given the array which the result is meant for, it may put the result there at once.
+        The returned function may be given the array that its result is meant for, and may then fill that at once.
         """
         return lambda _: self.apply(room)
 

@@ -61,7 +61,10 @@ def doubled_runs(
 
 
 def _few_sums(flat: Floats, length: int, step: int) -> Floats:
-    """`_few_runs` as a product with a band of ones. That is more arithmetic, but its few calls suit threads better."""
+    """`_few_runs` as a product with a band of ones. That is more arithmetic, but its few calls suit threads better.
+
+    The values must be finite, since the band's zeros multiply those outside a run.
+    """
     rows, rest = divmod(len(flat), step)
     band = _band_of_ones(rows, length)
     sums = np.empty(len(band) * step + rest, flat.dtype)

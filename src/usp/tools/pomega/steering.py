@@ -1,8 +1,8 @@
 """The factors exp(i 2 pi f p r) that undo each trace's travel time, for every frequency f and slowness p.
 
-The slownesses are evenly spaced, so with n = a B + b the factor for p_n splits into a coarse one for a and a fine one
-for b. That makes the sum over traces a matrix product, and needs 2 sqrt(rays) factors a trace, not `rays`. The
-frequencies are evenly spaced too, so each chunk of them takes its factors from those of the first chunk.
+The slownesses are evenly spaced. Take them in runs of B: the factor for slowness number a B + b is then a coarse one
+for a times a fine one for b. That makes the sum over traces a matrix product, and needs 2 sqrt(rays) factors a trace,
+not `rays`. The frequencies are evenly spaced too, so each chunk of them takes its factors from those of the first.
 """
 
 import math
@@ -22,7 +22,11 @@ Factors = tuple[slice, Complexes, Complexes]  # some of the frequencies; coarse 
 
 
 class Steering:
-    """`seconds` has each trace's travel time at the first slowness, and then its step, as the bytes of float64."""
+    """The factors for one geometry and one scan.
+
+    `seconds` has each trace's travel time at the first slowness, and then its step from one slowness to the next. They
+    come as the bytes of float64, so that they can be a cache key.
+    """
 
     def __init__(self, seconds: bytes, rays: int, bins: range, spacing_hz: float) -> None:
         self._fine = min(_PRODUCT_COLUMNS * -(-math.isqrt(rays) // _PRODUCT_COLUMNS), rays)

@@ -99,11 +99,17 @@ class Slices:
         lines: dict[int, Line] = {}
         waiting: deque[_Waiting] = deque()
         grouped: deque[_Waiting] = deque()
-        latest = -1
+        latest, is_at_end = -1, False
 
         def group_start() -> int:
             row = waiting[0].row if waiting else latest
             return row - row % size
+
+        def forget_old_lines() -> None:
+            """A group frees its oldest lines as it makes its results, but only if they are not kept here too."""
+            oldest = group_start() - reach if waiting or not is_at_end else latest + 1
+            for row in [row for row in lines if row < oldest]:
+                del lines[row]
 
         def form_group(cube_rows: int | None) -> None:
             rows = range(group_start(), min(group_start() + size, cube_rows or latest + 1))
@@ -129,14 +135,15 @@ class Slices:
             while waiting and latest >= max(group_start() + size - 1 + reach + unsettled, 2 * unsettled, 2 * reach):
                 yield from _one_by_one(grouped)
                 form_group(self._rows)
-            oldest = group_start() - reach
-            lines = {at: line for at, line in lines.items() if at >= oldest}
+            forget_old_lines()
             if grouped:  # one goes out for each that comes in, so that reading and writing overlap
                 yield [grouped.popleft()]
         check_rows(self._rows or latest + 1, self._filter.length)
+        is_at_end = True
         yield from _one_by_one(grouped)
         while waiting:
             form_group(self._rows or latest + 1)
+            forget_old_lines()
             yield from _one_by_one(grouped)
 
     def _line(self, record: Record, columns: Integers, live: Mask) -> Line:
