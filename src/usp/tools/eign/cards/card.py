@@ -125,9 +125,9 @@ def _by_cells(text: str, fields: Sequence[Field], check: Callable[[Values], obje
 def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
     """Ways to share the card's words out among the fields, the likeliest first."""
     words = list(re.compile(r"[^\s,]+").finditer(text, WIDTH))
-    has_no_commas = "," not in text
+    has_commas = "," in text
     by_columns = [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)]
-    if has_no_commas and all(word.end() % WIDTH == 0 for word in words):
+    if not has_commas and all(word.end() % WIDTH == 0 for word in words):
         yield by_columns
         # Numbers on their columns may still be meant in order, if they leave out only a field that is not used.
         fills_unused = any(
@@ -140,9 +140,9 @@ def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
             yield from _in_order(by_columns, fields)
         return
     # Wide gaps stand for blank fields, which reading word after word would close up.
-    if not has_no_commas or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
+    if has_commas or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
         yield from _in_order([word[0] for word in words], fields)
-    if has_no_commas:
+    if not has_commas:
         ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
         ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]
         for places in (ending_in, ending_nearest):

@@ -99,15 +99,14 @@ class Slices:
         lines: dict[int, Line] = {}
         waiting: deque[_Waiting] = deque()
         grouped: deque[_Waiting] = deque()
-        latest, is_at_end = -1, False
+        latest = -1
 
         def group_start() -> int:
             row = waiting[0].row if waiting else latest
             return row - row % size
 
-        def forget_old_lines() -> None:
+        def forget_lines_before(oldest: int) -> None:
             """A group frees its oldest lines as it makes its results, but only if they are not kept here too."""
-            oldest = group_start() - reach if waiting or not is_at_end else latest + 1
             for row in [row for row in lines if row < oldest]:
                 del lines[row]
 
@@ -135,15 +134,14 @@ class Slices:
             while waiting and latest >= max(group_start() + size - 1 + reach + unsettled, 2 * unsettled, 2 * reach):
                 yield from _one_by_one(grouped)
                 form_group(self._rows)
-            forget_old_lines()
+            forget_lines_before(group_start() - reach)
             if grouped:  # one goes out for each that comes in, so that reading and writing overlap
                 yield [grouped.popleft()]
         check_rows(self._rows or latest + 1, self._filter.length)
-        is_at_end = True
         yield from _one_by_one(grouped)
         while waiting:
             form_group(self._rows or latest + 1)
-            forget_old_lines()
+            forget_lines_before(group_start() - reach if waiting else latest + 1)
             yield from _one_by_one(grouped)
 
     def _line(self, record: Record, columns: Integers, live: Mask) -> Line:
