@@ -18,6 +18,7 @@ TESTS = Path(__file__).resolve().parents[1] / "tests"
 sys.path.insert(0, str(TESTS))
 
 from released import inputs, interface, jobs  # noqa: E402
+from viewing import Viewer  # noqa: E402
 
 ASK_PYTHON = """
 import json, pathlib, sys
@@ -45,6 +46,18 @@ def run(bin_folder: Path, command: list[str], given: dict[str, bytes]) -> tuple[
     return done.stdout, added
 
 
+def viewed(bin_folder: Path, shots: bytes) -> dict[str, bytes]:
+    """The files that the release's viewer saves."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "shots.sgy").write_bytes(shots)
+        for option, name, changes in jobs.VIEWED:
+            command = [bin_folder / "usp", "view", "shots.sgy", "--no-browser", option, name]
+            with Viewer(subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE)) as viewer:
+                for kind, number, shapes in changes:
+                    viewer.pick(kind, number, *shapes)
+        return {name: Path(folder, name).read_bytes() for _, name, _ in jobs.VIEWED}
+
+
 def shell(text: str) -> list[str]:
     return ["bash", "-o", "pipefail", "-ec", text]
 
@@ -62,6 +75,7 @@ def write_json(path: Path, entries: dict[str, object]) -> None:
 
 def pin(bin_folder: Path, pin_folder: Path) -> None:
     given = inputs.make()
+    given |= viewed(bin_folder, given["shots.sgy"])
     for command in jobs.KEPT:
         given |= run(bin_folder, shell(command), given)[1]
     stored = {f"inputs/{name}": content for name, content in given.items()}

@@ -2,6 +2,7 @@
 
 import files
 import numpy as np
+from masw import sites
 
 TRAINING = "3EIGN         1    3    9    3    9   40    1   40\n"
 TARGET = "4EIGN         2    5   10    1   10   48    3   44\n"
@@ -11,6 +12,9 @@ TEXTS = {
     "late.picks": "101 2 130\n101 8 170\n103 3 110\n103 10 150\n",
     "offsets.picks": "11 20 30\n11 120 70\n13 20 45\n13 120 101\n",
     "split.picks": "1 -80 150000\n1 10 110000\n1 110 165000\n",
+    "polygons": "record trace time_ms\n1 2 20\n1 9 40\n1 5 150\n3 1 30\n3 8 30\n3 8 120\n3 2 140\n",
+    "fan.polygon": "1 6 25\n1 10 5\n1 10 20\n",
+    "wanted": "13 11\n",
     "near.picks": "1 18\n3 41\n",
     "xsd.picks": (
         "Units     1.000000     1.000000     4.000000     3    10    48\n"
@@ -51,6 +55,8 @@ def make():
     spoilt = shots[:10].copy()
     spoilt[[1, 4, 7], [5, 20, 47]] = np.nan, np.inf, -np.inf
     red = np.cumsum(files.noise(4, 400, seed=3), axis=1)
+    spread = 4 + 2.0 * np.arange(16)
+    blows = [sites.blow(spread, seed=seed, ms=4, seconds=0.6) for seed in (0, 1)]
     whole_numbers = np.round(1000 * shots[:20])
     return {name: text.encode() for name, text in TEXTS.items()} | {
         "shots.usp": files.usp(
@@ -58,6 +64,7 @@ def make():
         ),
         "shots.sgy": files.segy(shots, **words, delrt=8),
         "shots.su": files.su(shots, **words),
+        "blows.su": b"".join(sites.su(blow, spread, 10, 4, fldr=number) for number, blow in enumerate(blows, 1)),
         "model.su": files.su(2 + 0.3 * files.noise(30, 48, seed=4), fldr=record + 1, tracf=trace + 1),
         "cube.sgy": files.segy(files.noise(41, 12, seed=2), **cube),
         "spoilt.su": files.su(spoilt, fldr=1, offset=offsets[:10]),

@@ -3,8 +3,8 @@
 import inspect
 import re
 
-TOOLS = ("eign", "fkkstrip", "bdmute", "tvdafd", "pomega", "ttds3d", "hdrswap", "clean")
-COMMANDS = (*TOOLS, "usp info", "usp convert", "usp plot", "usp run", "usp demo")
+TOOLS = ("eign", "fkkstrip", "bdmute", "tvdafd", "pomega", "ttds3d", "hdrswap", "clean", "editt", "fftxy", "polymute")
+COMMANDS = (*TOOLS, "usp info", "usp convert", "usp plot", "usp run", "usp demo", "usp masw", "usp view")
 
 _KEY = r"(?:'-\?'|-[-\w.]+)"
 _OPTION = re.compile(rf"  ({_KEY}(?:, {_KEY})*)(?: (\S+))?(.*)")

@@ -1,7 +1,8 @@
 """What a release is asked to do when it is pinned. Each pin stores its own copy of the command lines.
 
-Left out, because their results are due to be corrected: `clean -t`, `clean -Z`, and the numbers that `pomega --picks`
-and, without -fh, `tvdafd --estimate` find.
+What a tool finds in the data by itself may get better, so those numbers are not pinned: the picks of `pomega`,
+`usp masw` and `bdmute --first-breaks`, the cuts of `tvdafd --estimate`, and the noise of `eign --fan`. Their options
+and the headings of their tables are, and the tables that a release wrote must still be read.
 """
 
 # The outputs that are pinned. The wording of listings and reports is free to change.
@@ -16,6 +17,24 @@ KEPT = [
     "tvdafd -Nshots.sgy -Bboost -lw80 -Okept.usp",
     "tvdafd -Nshots.su -Bboost -lw80 -Okept.sgy",
     "tvdafd -Nshots.usp -Bboost -lw80 -Okept.su",
+    "bdmute -Nblows.su --first-breaks kept.breaks -O/dev/null",
+    "usp masw blows.su -O kept-curve.csv --picks kept-positions.csv",
+    "for to in usp sgy su; do pomega -Nshots.su -c300 -C3000 -nray9 -Okept-image.$to; done",
+    "for from in usp sgy su; do for to in usp sgy su; do fftxy -Nshots.$from -rs2 -Okept-$from-kk.$to; done; done",
+    "fftxy -Nkept-image.su -re1 -Okept-image-kk.usp",
+]
+
+# What is picked on shots.sgy in the release's viewer: the option, the file, and each change's kind, record and shapes.
+VIEWED = [
+    ("--picks", "viewed.trace", [("trace", 1, [[(2, 6), (9, 15.5)]]), ("trace", 3, [[(1, 9), (8, 21)]])]),
+    ("--picks", "viewed.offset", [("offset", 1, [[(1, 14), (5, 6), (10, 17)]])]),
+    ("--picks", "viewed.segments", [("trace", 1, [[(1, 30), (4, 34)], [(6, 25), (10, 38)]])]),
+    ("--picks", "viewed.polygons", [("polygon", 1, [[(2, 5), (9, 9), (5, 40)], [(9, 30), (10, 44)]])]),
+    (
+        "--cards",
+        "viewed.crd",
+        [("training", 1, [[(1, 3), (8, 3), (8, 40), (1, 40)]]), ("target", 1, [[(2, 1), (10, 4), (9, 48), (1, 45)]])],
+    ),
 ]
 
 # Chained filters each take a record of their own, so that none hides another.
@@ -68,6 +87,29 @@ JOBS = {
     "info": "usp info shots.sgy --json >out.json",
     "run": "usp run 'bdmute -Pearly.picks -Mon -rp12 | eign --train 1:9,20:48 | fkkstrip -l3 -i0.1"
     " | tvdafd -Bboost -lw80 | clean' -Nshots.usp -Oout.usp --threads 2",
+    "clean-limits": "clean -Nshots.su -t1e-20 -Z -rs2 | clean --below 0.2 --above 1.5 -ns2 -ne9 -Oout.su",
+    "editt-steps": "editt -Nshots.sgy -rs3 -re1 -R0-2 -ns2 -T03 -s20 -e160 -S02 -U -Oout.sgy",
+    "editt-list": "editt -Nshots.usp -Fwanted -hw SoPtNm -T0-1 -Oout.usp",
+    "fftxy": "for format in usp sgy su; do fftxy -Nshots.$format -re2 -Oout.$format; done",
+    "fftxy-filter": "fftxy -Nshots.sgy | polymute -Pfan.polygon -Min -nxtaper1 -nztaper2 | fftxy -R -Oout.sgy",
+    "fftxy-kept": "for from in usp sgy su; do for to in usp sgy su; do"
+    " fftxy -R -Nkept-$from-kk.$to -Oout-from-$to.$from; done; done; fftxy -R -Nkept-image-kk.usp -Oimage.su",
+    "info-kept": "for name in kept-image.* kept-sgy-kk.*; do usp info $name --json >$name.json; done",
+    "polymute": "polymute -Nshots.sgy -Ppolygons -reject80 -re2"
+    " | polymute -Ppolygons -Min -replace -value2 -nxtaper0 -nztaper0 -rs3 -Oout.sgy",
+    "fkkstrip-normalize": "fkkstrip -Nshots.su -l5 -pass --normalize -Oout.su",
+    "ttds3d-part": "ttds3d -Ncube.sgy -BR2 -ER6 -IR2 -BT2 -ET6 -BS3 -ES9 -Oout.usp",
+    "bdmute-shift": "bdmute -Nshots.su -Pearly.picks -Mon --shift 12 --delay 4 -Oout.su",
+    "bdmute-breaks": "bdmute -Nblows.su --first-breaks out.csv --shift 10 -O/dev/null",
+    "bdmute-kept-breaks": "bdmute -Nblows.su -Pkept.breaks -Mon -rp8 -Oout.su",
+    "eign-fan": "eign -Nblows.su --fan 100:400 --tail 50 --reach 30 --noise -L/dev/null | clean --below 1e30 -Oout.su",
+    "eign-taper": "eign -Nshots.su --train 1:9,4:44 --target 2:9,6:40 --taper 2x5 --noise -Oout.su",
+    "masw": "usp masw blows.su -fmin5 -fmax60 -c80 -C600 --window 0:500 -O curve.csv --picks positions.csv",
+    "viewed-mutes": "bdmute -Nshots.sgy -Pviewed.trace -Mon -rp8 -Otrace.sgy;"
+    " bdmute -Nshots.sgy -Pviewed.offset -Mdiston -rp8 -Ooffset.sgy;"
+    " bdmute -Nshots.sgy -Pviewed.segments -Moff -rp8 -Osegments.sgy",
+    "viewed-polygons": "polymute -Nshots.sgy -Pviewed.polygons -Oout.sgy",
+    "viewed-cards": "eign -Nshots.sgy -Cviewed.crd -Oout.sgy",
 }
 
 
@@ -112,6 +154,7 @@ def python_results(usp, folder):
         "pomega image": image.image,
         "pomega velocities": image.velocities,
         "pomega frequencies": image.frequencies_hz,
+        "process": [one.samples for one in usp.process("fkkstrip -l3 | editt -rs2 -e100", folder / "shots.su")],
     }  # fmt: skip
     for name in (
         "gaussian-laplacian", "edge", "edge-vertical", "edge-horizontal", "edge-right", "edge-left", "average-median-1",

@@ -44,8 +44,8 @@ def release(request):
     return request.param
 
 
-def test_the_first_release_is_pinned():
-    assert "64dc737" in [pin.name for pin in PINS]
+def test_every_release_is_pinned():
+    assert [pin.name for pin in PINS] == ["64dc737", "7f44a30"]
 
 
 @pytest.mark.parametrize(("pin", "command", "released"), each("options"))
