@@ -7,8 +7,10 @@ import sys
 import threading
 
 from usp.terminal import one_line, write_text
+from usp.wording import fault_in
 
 _MOST_WARNINGS = 100
+_MOST_RECORDS_NAMED = 3  # for each kind of fault
 
 
 class Log:
@@ -17,13 +19,20 @@ class Log:
     def __init__(self, tool: str, *, verbose: bool = False, report_on_stdout: bool = False) -> None:
         self.tool, self.verbose, self.report_on_stdout = tool, verbose, report_on_stdout
         self._warned: set[str] = set()
+        self._faults: dict[str, int] = {}
         self._lock = threading.Lock()
 
     def warn(self, message: str) -> None:
         with self._lock:
             if message in self._warned or len(self._warned) >= _MOST_WARNINGS:
                 return
+            if (fault := fault_in(message)) is not None:
+                if (count := self._faults.get(fault, 0)) > _MOST_RECORDS_NAMED:
+                    return
+                self._faults[fault] = count + 1
             self._warned.add(message)
+        if fault is not None and count == _MOST_RECORDS_NAMED:
+            message += " (further records with this fault are not named)"
         self.show_warning(message)
 
     def show_warning(self, message: str) -> None:
