@@ -1,4 +1,4 @@
-"""A pipe that closes early, beside the data or under them, must never cost a record or a file."""
+"""Neither a pipe that closes early nor a mistaken file name may ever cost a record or a file."""
 
 import os
 
@@ -124,3 +124,32 @@ def test_a_flow_salvages_what_is_whole(job):
     job.fail("usp run 'clean | clean' -Ncut.sgy -Oout.sgy", 1, "--salvage")
     job.run("usp run 'clean | clean' -Ncut.sgy -Oout.sgy --salvage", warning="34 whole traces")
     assert np.array_equal(job.load("out.sgy").samples, CUBE.reshape(36, -1)[:34])
+
+
+@pytest.mark.parametrize("format", ["usp", "sgy", "su"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "cat {0} | tvdafd --estimate {0} -Oout.su",
+        "bdmute -Nother.su --first-breaks {0} -Oout.su",
+        "pomega -Nother.su -c100 -C900 --picks {0} -Oout.su",
+        "eign -Nother.su --fan 300:900 -L{0} -Oout.su",
+        "fkkstrip -Nother.su -l3 -F{0} -Oout.su",
+        "usp plot other.su -Olink.png",
+        "usp masw other.su -O{0}",
+        "usp view other.su --picks {0}",
+    ],
+)
+def test_no_side_file_replaces_seismic_data(job, command, format):
+    cube = np.random.default_rng(0).normal(size=(1, 12, 200))
+    name, job["other.su"] = f"shots.{format}", files.shots(cube, "su")
+    job[name] = data = files.shots(cube, format)
+    (job.folder / "link.png").symlink_to(name)
+    job.fail(command.format(name), 2, "seismic data")
+    assert job[name] == data
+
+
+def test_an_operator_replaces_an_earlier_one(job):
+    job["in.su"] = files.shots(np.ones((1, 12, 40)), "su")
+    job.run("fkkstrip -Nin.su -l3 -Fop.sgy -Oout.su && fkkstrip -Nin.su -l5 -Fop.sgy -Oout.su")
+    assert job.load("op.sgy").samples.shape == (5, 5)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from usp import record as core
 from usp.arrays import Floats, Integers, Mask
 from usp.errors import ParameterError
-from usp.io.files.output import write_whole
+from usp.io.files.side_file import write_whole
 from usp.io.formats.registry import SEGY, USP
 from usp.io.formats.usp.line_header import new_line_header
 from usp.io.headers import words

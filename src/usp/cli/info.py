@@ -13,7 +13,7 @@ from usp.arrays import Bytes, Floats, Integers
 from usp.cli.subcommands import Info
 from usp.engine.log import Log
 from usp.errors import DataError
-from usp.io.files.output import write_whole
+from usp.io.files.side_file import write_whole
 from usp.io.formats.registry import FORMATS, SEGY, USP
 from usp.io.formats.samples import SAMPLE_FORMATS, make_usable
 from usp.io.formats.usp import packing

@@ -13,7 +13,7 @@ from usp.cli.subcommands import Plot
 from usp.engine.ledger import commit_all, refuse_overwriting
 from usp.engine.log import Log
 from usp.errors import ParameterError
-from usp.io.files.output import OutputFile
+from usp.io.files.side_file import SideFile
 from usp.io.formats.samples import non_finite_warning
 from usp.io.grid import Grid, find_grid
 from usp.io.streams.dataset import Dataset, FileDataset
@@ -31,7 +31,7 @@ def run(command: Plot, log: Log) -> None:
     path, picture = command.only_input(), command.picture
     refuse_overwriting(picture, [path or "/dev/stdin"])
     style = Style(command.wiggle, command.axes == "numbers", command.clip, command.balance, not command.no_gain)
-    with closing(FileDataset(path, command.overrides(), log.warn)) as source, OutputFile(picture) as file:
+    with closing(FileDataset(path, command.overrides(), log.warn)) as source, SideFile(picture) as file:
 
         def title(what: str) -> str:
             return one_line(command.title or (f"{_legible(os.path.basename(path))}, {what}" if path else what))

@@ -10,6 +10,7 @@ from usp.engine.log import Log
 from usp.engine.signals import ignore_stop_signals
 from usp.errors import ClosedPipeError, ParameterError
 from usp.io.files.output import OutputFile
+from usp.io.files.side_file import SideFile
 from usp.terminal import one_line
 from usp.tool.base import Tool
 from usp.tool.notes import Notes, Totals
@@ -30,9 +31,10 @@ class Ledger:
         self._files: dict[str, OutputFile] = {}
 
     def __enter__(self) -> Ledger:
+        seismic = [self.tool.given.get(option.key) for option in self.tool.options() if option.is_seismic]
         try:
             for path in self._sizes:
-                self._files[path] = OutputFile(path)
+                self._files[path] = OutputFile(path) if path in seismic else SideFile(path)
         except BaseException:
             self.__exit__()
             raise

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 
@@ -11,8 +10,8 @@ from usp.engine.ledger import refuse_overwriting
 from usp.engine.log import Log
 from usp.engine.signals import ignore_stop_signals
 from usp.errors import ClosedPipeError, DataError, ParameterError
-from usp.io.files.output import OutputFile
-from usp.masw.blows import FIELD_SUFFIXES, field_files, read_blows
+from usp.io.files.side_file import SideFile
+from usp.masw.blows import field_files, read_blows
 from usp.masw.combining import Point, combine
 from usp.masw.comparing import compare_modes
 from usp.masw.curves import PositionCurve, curve_of
@@ -31,7 +30,7 @@ def run(command: Masw, log: Log) -> None:
     _refuse_to_overwrite_data(command, paths)
     with ExitStack() as stack:
         names = [*filter(None, (command.picks_path, command.plot_path)), command.output_path]
-        files = {name: stack.enter_context(OutputFile(name)) for name in names}
+        files = {name: stack.enter_context(SideFile(name)) for name in names}
         blows = [blow for path in paths for blow in read_blows(path, command, log.warn)]
         positions = group(blows, stack=not command.keeps_blows_apart)
         curves = [curve_of(number, position, command) for number, position in enumerate(positions, 1)]
@@ -79,10 +78,6 @@ def _refuse_to_overwrite_data(command: Masw, paths: Sequence[str | None]) -> Non
     for path in filter(None, (command.output_path, command.picks_path, command.plot_path)):
         refuse_overwriting(path, used)
         used.append(path)
-        if path != command.plot_path and os.path.isfile(path):
-            with open(path, "rb") as file:
-                if b"\0" in file.read(8192) or path.lower().endswith(FIELD_SUFFIXES[1:]):
-                    raise ParameterError(f"{path} is not a table, and would be overwritten by one; name another file")
 
 
 def _combined(curves: Sequence[PositionCurve], log: Log) -> tuple[list[Point], str]:
@@ -110,7 +105,7 @@ def _combined(curves: Sequence[PositionCurve], log: Log) -> tuple[list[Point], s
     return combined, scatter
 
 
-def _write(contents: dict[OutputFile, bytes]) -> None:
+def _write(contents: dict[SideFile, bytes]) -> None:
     whole = []
     for file, content in contents.items():
         try:

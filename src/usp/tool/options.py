@@ -38,6 +38,7 @@ class Details(TypedDict, total=False):
     aliases: tuple[str, ...]
     keyword: str  # its name in Python's messages, if that is not the attribute's
     kind: Kind
+    is_seismic: bool  # of an output file that holds traces, and so may replace traces
 
 
 class _Values(Protocol):
@@ -57,6 +58,7 @@ class Option(Generic[T_co]):
         self.aliases = details.get("aliases", ())
         self.keyword = details.get("keyword", "")
         self.kind = details.get("kind", Kind.SETTING)
+        self.is_seismic = details.get("is_seismic", False)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.keyword = self.keyword or name

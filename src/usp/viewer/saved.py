@@ -6,7 +6,7 @@ import itertools
 import os
 
 from usp.errors import DataError, ParameterError, reason
-from usp.io.files.output import write_whole
+from usp.io.files.side_file import refuse_data, write_whole
 
 
 class SavedFile:
@@ -15,6 +15,7 @@ class SavedFile:
             raise ParameterError(f"{path} is not a regular file, so it cannot be saved to; name another")
         if not os.access(os.path.dirname(os.path.realpath(path)), os.W_OK):
             raise ParameterError(f"{path} is in a folder that does not exist, or cannot be written to; name another")
+        refuse_data(path)
         self.path = path
         self._known = self._on_disk()  # what we last read or wrote
         self._needs_backup = bool(self._known)

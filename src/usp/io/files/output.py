@@ -8,6 +8,7 @@ import os
 import select
 import stat
 from collections.abc import Iterator
+from typing import Self
 
 from usp.errors import ClosedPipeError, DataError, reason
 from usp.io.files.source import enlarge_pipe
@@ -45,7 +46,7 @@ class OutputFile:
         if self.is_pipe:
             enlarge_pipe(self._descriptor)
 
-    def __enter__(self) -> OutputFile:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -151,10 +152,3 @@ def write_failure(name: str, error: OSError) -> DataError:
 def temporary_name(destination: str) -> str:
     folder, name = os.path.split(destination)
     return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.partial")
-
-
-def write_whole(path: str | None, data: bytes) -> None:
-    with OutputFile(path) as output:
-        output.write(data)
-        output.seal(len(data))
-        output.commit()

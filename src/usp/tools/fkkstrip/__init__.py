@@ -22,7 +22,7 @@ class Fkkstrip(PlottingTool):
     usage = "[-N in] [-O out] [filter] [-pass] [options]"
     example = "fkkstrip -Ncube.sgy --slices -l3 -i0.005 | tvdafd -Bboost -Oout.sgy"
 
-    operator_path = output_file("-F", "also write the operator, as one record")
+    operator_path = output_file("-F", "also write the operator, as one record", is_seismic=True)
     kept_records = record_range("record to keep")
     chosen = Range("-s", "-e", "record to filter, or time slice with --slices")
     length = option(

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import os
+from contextlib import closing, suppress
+
 from usp.arrays import is_constant
-from usp.errors import DataError
+from usp.errors import DataError, ParameterError
 from usp.io.formats.registry import output_format
 from usp.io.headers.kinds import check_one_delay
-from usp.io.streams.dataset import Source
+from usp.io.streams.dataset import FileDataset, Source
 from usp.io.streams.fresh import FreshRecords
+from usp.overrides import Overrides
 from usp.record import Record, Stream
 from usp.tool import report
 from usp.tool.notes import Notes
@@ -66,6 +70,10 @@ def plan_records(tool: Fkkstrip, filtering: Filtering) -> Plan:
 
 
 def _save_operator(tool: Fkkstrip, path: str, filtering: Filtering, stream: Stream, notes: Notes) -> None:
+    if os.path.isfile(path):
+        with suppress(DataError), closing(FileDataset(path, Overrides(salvage=True), lambda _: None)) as old:
+            if old.total_traces != old.stream.samples:
+                raise ParameterError(f"{path} is seismic data, which -F would replace by an operator; name another")
     operator = filtering.method.operator
     if operator is None:
         notes.warn(f"the {tool.filter_name} filter has no operator, so -F writes nothing to {path}")
