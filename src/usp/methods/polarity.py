@@ -7,13 +7,13 @@ pair then has a positive peak at lag 0, a pair with one trace reversed a negativ
 
 from __future__ import annotations
 
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, Integers, Mask
+from usp.arrays import Complexes, Floats, Integers, Mask
 from usp.errors import Warn
 from usp.methods.spread import gaps, places_along
 from usp.record import Record
@@ -21,11 +21,14 @@ from usp.wording import located
 
 _FEWEST_TRACES = 6
 _NEIGHBOURS = 4  # pairs on each side
-_WINDOWS = 6  # would fill a trace; they overlap by half
+_WINDOWS = 12  # would fill a trace; they overlap by half
 _SHORTEST_WINDOW = 32  # samples
 _WHITENING = 0.75  # the power of a cross-spectrum's amplitude that is divided out
+_AGREEMENT = 4  # the power of the neighbours' agreement by which each time and frequency is weighted
 _LEAST_LIKENESS = 0.4
-_MARGIN = 1.3  # by which the peak of one sign must beat that of the other
+_SURE_LIKENESS = 0.6  # for a reversal that only one pair shows
+_CHANCE = 3.0  # unrelated traces stay below this likeness, over the root of the number of cells that count
+_MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
 _TRACES_AT_ONCE = 256
 
 
@@ -41,33 +44,44 @@ def links(samples: Floats) -> Links:
     """Compare neighbouring traces, which must be live and evenly spaced, on one side of their source."""
     parts = []
     for first in range(0, len(samples) - 1, _TRACES_AT_ONCE):
-        start = max(first - _NEIGHBOURS, 0)
-        correlations = _correlations(samples[start : first + _TRACES_AT_ONCE + _NEIGHBOURS + 1])
+        start = max(first - 2 * _NEIGHBOURS, 0)
+        own = _cross_spectra(samples[start : first + _TRACES_AT_ONCE + 2 * _NEIGHBOURS + 1])
+        correlations = _correlations(own, own)
+        if (is_suspect := correlations[:, 0] < 0).any():  # such pairs have blurred the trend
+            correlations = _correlations(own, np.where(is_suspect[:, None, None], -own, own))
         parts.append(correlations[first - start :][:_TRACES_AT_ONCE])
     correlations = np.concatenate(parts)
-    highest, lowest = correlations.max(axis=1), -correlations.min(axis=1)
-    likeness, length = np.maximum(highest, lowest), correlations.shape[1]
-    is_clear = (likeness > _LEAST_LIKENESS) & (likeness > _MARGIN * np.minimum(highest, lowest))
+    highest, lowest, length = correlations.max(axis=1), -correlations.min(axis=1), correlations.shape[1]
+    # Half a cycle's delay gives a trough at lag 0 too, but then there is a higher peak beside it.
+    is_reversed = -correlations[:, 0] > np.maximum(highest, _LEAST_LIKENESS)
+    is_alike = highest > np.maximum(lowest, _LEAST_LIKENESS)
     lags = (np.abs(correlations).argmax(axis=1) + length // 2) % length - length // 2
-    return Links(np.where(is_clear, np.where(highest > lowest, 1, -1), 0), lags, likeness)
+    return Links(is_alike.astype(int) - is_reversed, lags, np.maximum(highest, lowest))
 
 
-def _correlations(samples: Floats) -> Floats:
-    """(pair, lag) correlations of each pair's cross-spectrum with the sum of its neighbours'."""
-    length = min(max(samples.shape[1] // _WINDOWS, _SHORTEST_WINDOW), samples.shape[1])
+def _cross_spectra(samples: Floats) -> Complexes:
+    """By (pair, window, frequency), and partly whitened, so that no one event decides."""
+    step = max(samples.shape[1] // _WINDOWS, _SHORTEST_WINDOW) // 16 * 8  # a multiple of 8 is quick to transform
     traces = samples - samples.mean(axis=1, keepdims=True, dtype=np.float64)
     traces = (traces / np.maximum(traces.std(axis=1, keepdims=True), 1e-300)).astype(np.float32)
-    step = max(length // 2, 1)
-    windows = sliding_window_view(np.pad(traces, ((0, 0), (step, step))), length, axis=1)[:, ::step]
-    spectra = np.fft.rfft(windows * np.hanning(length).astype(np.float32))
-    own = spectra[1:] * spectra[:-1].conj()
-    own /= np.abs(own) ** _WHITENING + 1e-12
-    around = np.zeros_like(own)
+    windows = sliding_window_view(np.pad(traces, ((0, 0), (step, step))), 2 * step, axis=1)[:, ::step]
+    spectra = np.fft.rfft(windows * np.hanning(2 * step).astype(np.float32))
+    cross: Complexes = spectra[1:] * spectra[:-1].conj()
+    return cross * (1 / (np.abs(cross) ** _WHITENING + 1e-9))
+
+
+def _correlations(own: Complexes, others: Complexes) -> Floats:
+    """(pair, lag) correlations of each pair with the trend of the others around it. 0 if chance could explain them."""
+    around, sizes, most = np.zeros_like(own), np.abs(own), np.full(own.shape, 1e-20, np.float32)
     for distance in range(1, _NEIGHBOURS + 1):
-        around[distance:] += own[:-distance]
-        around[:-distance] += own[distance:]
-    sizes = np.linalg.norm(own, axis=(1, 2)) * np.linalg.norm(around, axis=(1, 2)) + 1e-30
-    return np.fft.irfft((own * around.conj()).sum(axis=1), length) * (length / 2 / sizes[:, None])
+        for here, there in permutations((slice(distance, None), slice(-distance))):
+            around[here] += others[there]
+            most[here] += sizes[there]
+    cells = own * around.conj() * (np.abs(around) / most) ** _AGREEMENT
+    weights, length = np.abs(cells), 2 * (own.shape[2] - 1)
+    correlations = np.fft.irfft(cells.sum(axis=1), length) * (length / 2)
+    is_telling = np.abs(correlations).max(axis=1) > _CHANCE * np.linalg.norm(weights, axis=(1, 2))
+    return correlations * (is_telling / (weights.sum(axis=(1, 2)) + 1e-30))[:, None]
 
 
 def even_runs(places: Floats, usable: Mask) -> list[Integers]:
@@ -83,11 +97,17 @@ def reversed_traces(samples: Floats, places: Floats, usable: Mask) -> Mask:
     """Which traces have the opposite sign to most of those that they can be compared with."""
     found = np.zeros(len(samples), bool)
     for rows in even_runs(places, usable & (np.ptp(samples, axis=1) > 0)):
-        signs = links(samples[rows]).signs
+        signs, _, likeness = links(samples[rows])
         for chain in np.split(np.arange(len(rows)), np.flatnonzero(signs == 0) + 1):
-            if len(chain) >= _FEWEST_TRACES:
-                is_opposite = np.cumprod([1, *signs[chain[:-1]]]) < 0
-                found[rows[chain]] = ~is_opposite if is_opposite.mean() > 0.5 else is_opposite
+            pairs = chain[:-1]
+            turns = pairs[signs[pairs] < 0]
+            if len(chain) < _FEWEST_TRACES or (len(turns) % 2 and likeness[turns].min() < _SURE_LIKENESS):
+                continue
+            is_opposite = np.cumprod([1, *signs[pairs]]) < 0
+            if is_opposite.mean() > 0.5:
+                is_opposite = ~is_opposite
+            if (~is_opposite).sum() >= min(len(rows) / 2, _MAJORITY * is_opposite.sum()):
+                found[rows[chain]] = is_opposite
     return found
 
 
