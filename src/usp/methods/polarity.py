@@ -27,7 +27,8 @@ _WHITENING = 0.75  # the power of a cross-spectrum's amplitude that is divided o
 _AGREEMENT = 4  # the power of the neighbours' agreement by which each time and frequency is weighted
 _LEAST_LIKENESS = 0.4
 _SURE_LIKENESS = 0.6  # for a reversal that only one pair shows
-_CHANCE = 3.0  # unrelated traces stay below this likeness, over the root of the number of cells that count
+_CHANCE = 2.0  # the likeness that unrelated traces reach, times the root of the number of cells that count
+_BEYOND_CHANCE = 1.5  # for a reversal or a delay
 _MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
 _TRACES_AT_ONCE = 256
 
@@ -46,15 +47,18 @@ def links(samples: Floats) -> Links:
     for first in range(0, len(samples) - 1, _TRACES_AT_ONCE):
         start = max(first - 2 * _NEIGHBOURS, 0)
         own = _cross_spectra(samples[start : first + _TRACES_AT_ONCE + 2 * _NEIGHBOURS + 1])
-        correlations = _correlations(own, own)
+        correlations, chance = _correlations(own, own)
         if (is_suspect := correlations[:, 0] < 0).any():  # such pairs have blurred the trend
-            correlations = _correlations(own, np.where(is_suspect[:, None, None], -own, own))
-        parts.append(correlations[first - start :][:_TRACES_AT_ONCE])
-    correlations = np.concatenate(parts)
+            correlations, chance = _correlations(own, np.where(is_suspect[:, None, None], -own, own))
+        kept = slice(first - start, first - start + _TRACES_AT_ONCE)
+        parts.append((correlations[kept], chance[kept]))
+    correlations, chance = map(np.concatenate, zip(*parts, strict=True))
     highest, lowest, length = correlations.max(axis=1), -correlations.min(axis=1), correlations.shape[1]
     # Half a cycle's delay gives a trough at lag 0 too, but then there is a higher peak beside it.
-    is_reversed = -correlations[:, 0] > np.maximum(highest, _LEAST_LIKENESS)
-    is_alike = highest > np.maximum(lowest, _LEAST_LIKENESS)
+    clear = (_BEYOND_CHANCE * chance).clip(_LEAST_LIKENESS, _SURE_LIKENESS)
+    is_reversed = -correlations[:, 0] > np.maximum(highest, clear)
+    is_in_step = correlations[:, 0] > np.maximum(lowest, chance).clip(_LEAST_LIKENESS)
+    is_alike = is_in_step | (highest > np.maximum(lowest, clear))
     lags = (np.abs(correlations).argmax(axis=1) + length // 2) % length - length // 2
     return Links(is_alike.astype(int) - is_reversed, lags, np.maximum(highest, lowest))
 
@@ -70,8 +74,8 @@ def _cross_spectra(samples: Floats) -> Complexes:
     return cross * (1 / (np.abs(cross) ** _WHITENING + 1e-9))
 
 
-def _correlations(own: Complexes, others: Complexes) -> Floats:
-    """(pair, lag) correlations of each pair with the trend of the others around it. 0 if chance could explain them."""
+def _correlations(own: Complexes, others: Complexes) -> tuple[Floats, Floats]:
+    """(pair, lag) correlations of each pair with the trend of the others around it, and what chance would give."""
     around, sizes, most = np.zeros_like(own), np.abs(own), np.full(own.shape, 1e-20, np.float32)
     for distance in range(1, _NEIGHBOURS + 1):
         for here, there in permutations((slice(distance, None), slice(-distance))):
@@ -79,9 +83,9 @@ def _correlations(own: Complexes, others: Complexes) -> Floats:
             most[here] += sizes[there]
     cells = own * around.conj() * (np.abs(around) / most) ** _AGREEMENT
     weights, length = np.abs(cells), 2 * (own.shape[2] - 1)
-    correlations = np.fft.irfft(cells.sum(axis=1), length) * (length / 2)
-    is_telling = np.abs(correlations).max(axis=1) > _CHANCE * np.linalg.norm(weights, axis=(1, 2))
-    return correlations * (is_telling / (weights.sum(axis=(1, 2)) + 1e-30))[:, None]
+    totals = weights.sum(axis=(1, 2)) + 1e-30
+    correlations = np.fft.irfft(cells.sum(axis=1), length) * (length / 2 / totals[:, None])
+    return correlations, _CHANCE * np.linalg.norm(weights, axis=(1, 2)) / totals
 
 
 def even_runs(places: Floats, usable: Mask) -> list[Integers]:
@@ -96,7 +100,8 @@ def even_runs(places: Floats, usable: Mask) -> list[Integers]:
 def reversed_traces(samples: Floats, places: Floats, usable: Mask) -> Mask:
     """Which traces have the opposite sign to most of those that they can be compared with."""
     found = np.zeros(len(samples), bool)
-    for rows in even_runs(places, usable & (np.ptp(samples, axis=1) > 0)):
+    varies = (samples != samples[:, :1]).any(axis=1) & (samples.shape[1] >= _SHORTEST_WINDOW)
+    for rows in even_runs(places, usable & varies):
         signs, _, likeness = links(samples[rows])
         for chain in np.split(np.arange(len(rows)), np.flatnonzero(signs == 0) + 1):
             pairs = chain[:-1]
@@ -106,7 +111,8 @@ def reversed_traces(samples: Floats, places: Floats, usable: Mask) -> Mask:
             is_opposite = np.cumprod([1, *signs[pairs]]) < 0
             if is_opposite.mean() > 0.5:
                 is_opposite = ~is_opposite
-            if (~is_opposite).sum() >= min(len(rows) / 2, _MAJORITY * is_opposite.sum()):
+            others, is_enclosed = (~is_opposite).sum(), not is_opposite[[0, -1]].any()
+            if others >= len(rows) / 2 or (is_enclosed and others >= _MAJORITY * is_opposite.sum()):
                 found[rows[chain]] = is_opposite
     return found
 
