@@ -22,7 +22,7 @@ from usp.wording import located
 _FEWEST_TRACES = 6
 _NEIGHBOURS = 4  # pairs on each side
 _WINDOWS = 12  # would fill a trace; they overlap by half
-_SHORTEST_WINDOW = 32  # samples
+_SHORTEST_WINDOW = 48  # samples
 _WHITENING = 0.75  # the power of a cross-spectrum's amplitude that is divided out
 _AGREEMENT = 4  # the power of the neighbours' agreement by which each time and frequency is weighted
 _LEAST_LIKENESS = 0.4
@@ -30,6 +30,7 @@ _SURE_LIKENESS = 0.6  # for a reversal that only one pair shows
 _CHANCE = 2.0  # the likeness that unrelated traces reach, times the root of the number of cells that count
 _BEYOND_CHANCE = 1.5  # for a reversal or a delay
 _MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
+_REFINEMENTS = 2
 _TRACES_AT_ONCE = 256
 
 
@@ -48,8 +49,9 @@ def links(samples: Floats) -> Links:
         start = max(first - 2 * _NEIGHBOURS, 0)
         own = _cross_spectra(samples[start : first + _TRACES_AT_ONCE + 2 * _NEIGHBOURS + 1])
         correlations, chance = _correlations(own, own)
-        if (is_suspect := correlations[:, 0] < 0).any():  # such pairs have blurred the trend
-            correlations, chance = _correlations(own, np.where(is_suspect[:, None, None], -own, own))
+        for _ in range(_REFINEMENTS if (correlations[:, 0] < 0).any() else 0):  # such pairs have blurred the trend
+            trust = np.clip(correlations[:, 0] / _SURE_LIKENESS, -1, 1).astype(np.float32)
+            correlations, chance = _correlations(own, own * trust[:, None, None])
         kept = slice(first - start, first - start + _TRACES_AT_ONCE)
         parts.append((correlations[kept], chance[kept]))
     correlations, chance = map(np.concatenate, zip(*parts, strict=True))
