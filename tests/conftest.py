@@ -23,6 +23,7 @@ threadpool_limits(1)  # idle BLAS threads spin, and would take the core of the o
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 os.environ["PATH"] = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
 os.environ.pop("USP_DEBUG", None)
+os.environ["USP_SU_BYTE_ORDER"] = "little"  # as a site would set it; io/test_field_data.py tests the default
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of thousands of commands would compile the package anew
 
 

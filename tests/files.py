@@ -12,7 +12,7 @@ SEGY_WORDS = {
     "ns": (115, "u2"), "dt": (117, "u2"), "year": (157, "i2"), "day": (159, "i2"), "hour": (161, "i2"),
     "d1": (181, "f4"), "d2": (189, "f4"), "iline": (189, "i4"), "xline": (193, "i4"), "sctrh": (215, "i2"),
     "tracr": (5, "i4"), "sstat": (99, "i2"), "cdpx": (181, "i4"), "cdpy": (185, "i4"), "f1": (185, "f4"),
-    "ntr": (205, "i4"),
+    "ntr": (205, "i4"), "trwf": (169, "i2"), "trunit": (211, "i2"),
 }  # fmt: skip
 USP_WORDS = {
     "SGRDat": (5, "i4"), "SrPtXC": (45, "i4"), "SrPtYC": (49, "i4"), "RcPtXC": (53, "i4"), "RecNum": (211, "i2"),

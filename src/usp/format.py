@@ -72,9 +72,9 @@ class Format(ABC):
     def has_angles(self, record: Record) -> Mask:
         """Which traces say that their coordinates are longitudes and latitudes."""
 
-    def has_another_interval(self, record: Record) -> bool:
-        """Whether a trace states an interval other than the first trace's, as when two data sets were run together."""
-        return False
+    def warn_of_headers(self, record: Record, warn: Warn) -> None:
+        """Warn if the headers say that the record's samples do not compare with the first trace's."""
+        return
 
     # The file header
 
@@ -124,7 +124,11 @@ class Format(ABC):
 
     @abstractmethod
     def byte_order(self, stream: Stream, *, to_file: bool) -> Order:
-        """The order in which the stream is written."""
+        """The order in which the stream is written, unless the user chooses one."""
+
+    def warn_of_other_readers(self, stream: Stream, chosen: Order | None, warn: Warn) -> None:
+        """Warn if other programs would misread the stream, written in the `chosen` byte order or the usual one."""
+        return
 
     @abstractmethod
     def header_reversal(self) -> Integers:

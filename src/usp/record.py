@@ -16,7 +16,7 @@ from usp.format import Format
 Order = Literal["<", ">"]
 
 NATIVE: Order = "<" if sys.byteorder == "little" else ">"
-ORDER_NAMES = {"<": "little", ">": "big"}
+ORDER_NAMES: dict[Order, str] = {"<": "little", ">": "big"}
 
 # SEG-Y's trace identification codes for dummies, time breaks, sweeps, gun signatures, vibrator signals and the like.
 IS_AUXILIARY = np.zeros(2**16, bool)
@@ -47,6 +47,7 @@ class Encoding(NamedTuple):
 
     code: int
     order: Order
+    is_weighted: bool = False  # whether each trace's weighting factor is to be applied
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Stream:
     restamp: bool = False  # whether the headers' sample count and interval are out of date, and are set on output
     stale: frozenset[str] = frozenset()  # other words that are out of date: "tracl", and SU's "ntr" and "d1"
     first_header: bytes = b""  # of the first live trace
+    is_marked_feet: bool = False  # in SU, which has no file header to name the unit of lengths
     descaling_factors: tuple[float, ...] = ()  # the distinct factors that a SEG-2 file states, if they are not applied
 
     @property
@@ -187,6 +189,7 @@ class Record:
     opening: Bytes | None = None  # `opening_headers` of the parts before
     encoding: Encoding | None = None  # set while the samples are still as they were stored
     non_finite: int | None = None  # samples set to 0 and yet to be reported; None until they have been looked for
+    undefined: str | None = None  # likewise, a warning of marks such as 1e30 that were set to 0
     new_delays_ms: Floats | None = None  # of each trace, from a tool that changes the stream; they are set on output
 
     @classmethod

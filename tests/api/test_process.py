@@ -9,6 +9,7 @@ from itertools import count, islice
 import files
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import usp
 
@@ -261,3 +262,16 @@ def test_the_report_goes_to_pythons_standard_error(capsys):
     list(usp.process("pomega -V", "in.sgy"))
     said = capsys.readouterr()
     assert (said.out, "pomega: record 6: 24 traces" in said.err) == ("", True)
+
+
+def test_flows_hold_blas_to_one_thread_until_the_last_has_ended():
+    def threads():
+        return max(library["num_threads"] for library in threadpool_info() if "numpy" in library["filepath"])
+
+    with threadpool_limits(2):
+        before = threads()
+        first, second = (usp.process("clean", usp.Record(np.ones((2, 9)), 4)) for _ in range(2))
+        list(first)
+        assert threads() == 1
+        list(second)
+        assert threads() == before

@@ -210,4 +210,4 @@ def test_a_flow_descales_its_input_once(job):
     result = files.parse(job.run("usp run 'clean | clean' --descale", data), "sgy")
     assert result.samples[:, 0].tolist() == [2, 0.5, 4]
     job.fail("usp run 'clean | clean --descale'", 2, "first stage", input=data)
-    assert job.run("clean --descale", shot(), warning="not SEG-2") == shot()
+    assert job.run("clean --descale", files.usp(ONES[None, :3]), warning="no effect")

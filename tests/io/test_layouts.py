@@ -38,8 +38,8 @@ def test_the_records_come_back(tmp_path, layout, pad):
 )
 def test_a_pipe_gives_the_same_records_and_no_warning(job, layout, format):
     made = surveys.build(layout, 1, pad=True)
-    renumbered = job.run("clean | usp convert - --renumber --format su", made.file(format))
-    numbers = np.array(files.parse(renumbered, "su").word("fldr"))
+    renumbered = job.run("clean | usp convert - --renumber", made.file(format))
+    numbers = np.array(files.parse(renumbered, format).word("fldr"))
     assert numbers.tolist() == np.repeat(np.arange(len(made.lengths())) + 1, made.lengths()).tolist()
 
 

@@ -75,14 +75,15 @@ def test_no_sample_count_at_all(read, refuse):
 @pytest.mark.parametrize("count", [32768, 65535])
 def test_long_traces(read, make, count):
     data = files.noise(3, count)
-    assert np.array_equal(read(make(data)).samples, data)
+    assert np.array_equal(read(make(data), warning="over 32767").samples, data)
 
 
 def test_the_extended_sample_count(job, read):
     data = files.noise(2, 70000)
     assert np.array_equal(read(files.segy(data, binary=REVISION_2 | {3269: ("i", 70000)}), format="usp").samples, data)
     job["long.usp"] = files.usp(data[None])
-    assert np.array_equal(files.parse(job.run("clean -Nlong.usp --format segy | clean"), "sgy").samples, data)
+    output = job.run("clean -Nlong.usp --format segy | clean", warning=["over 32767"] * 2)
+    assert np.array_equal(files.parse(output, "sgy").samples, data)
     job.fail("clean -Nlong.usp -Oout.su", 2, "65535")
 
 
@@ -102,7 +103,7 @@ def test_counts_do_not_wrap(job, shape):
         (2000, 0, 2000, None),
         (0, 2000, 2000, "using 2 ms"),
         (2000, 4000, 2000, "using 2 ms"),
-        (40000, 40000, 40000, None),
+        (40000, 40000, 40000, "over 32767"),
         (-2, 500, 500, "0.5 ms"),
     ],
 )

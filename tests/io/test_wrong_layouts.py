@@ -63,7 +63,7 @@ def test_a_count_that_has_wrapped(job, format, length):
 
 def test_a_wrapped_count_in_a_pipe_is_written_whole(job):
     samples = files.noise(2, 70000)
-    result = files.parse(job.run("clean", files.segy(samples, fldr=1), warning="wrapped"), "sgy")
+    result = files.parse(job.run("clean", files.segy(samples, fldr=1), warning=["wrapped", "over 32767"]), "sgy")
     assert np.array_equal(result.samples, samples)
 
 

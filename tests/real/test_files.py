@@ -24,10 +24,9 @@ def by_segyio(path):
 
 def read(job, source, name, warning=None):
     info = json.loads(job.run(source.format(tool="usp info --json", path=f"data/{name}")))
-    dropped = "extension" in name  # SU has no room for the second header
-    output = job.run(
-        source.format(tool="usp convert --format su", path=f"data/{name}"), warning="additional" if dropped else warning
-    )
+    warnings = ["additional"] if "extension" in name else [warning] if warning else []  # SU has one header a trace
+    warnings += ["segyclean"] * (name.endswith("sgy") and bool({"cdpx", "cdpy", "iline"} & set(info["header_words"])))
+    output = job.run(source.format(tool="usp convert --format su", path=f"data/{name}"), warning=warnings)
     return info, files.parse(output, "su")
 
 
@@ -47,7 +46,7 @@ def read(job, source, name, warning=None):
         ("segy/Format8msb.sgy", 23, (18, 18), 75, 4, COUNTS_DISAGREE),
         ("segy/Format11msb.sgy", 23, (18, 18), 75, 4, COUNTS_DISAGREE),
         ("segy/interval-neg-bin-pos-trace.sgy", 1, (1, 1), 1, 4, "using 4 ms"),
-        ("segy/long.sgy", 1, (3, 3), 60000, 1, None),
+        ("segy/long.sgy", 1, (3, 3), 60000, 1, "over 32767"),
         ("segy/multi-text.sgy", 1, (1, 1), 1, 4, None),
         ("segy/stanzas-known-count.sgy", 3, (2, 2), 4, 1, None),
         ("segy/shot-gather.sgy", 4, (10, 26), 25, 1, None),

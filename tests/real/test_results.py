@@ -115,8 +115,10 @@ def test_tvdafd_on_the_stack(real):
 )
 def test_tvdafd_stays_close_to_its_definition(real, name):
     real["boost"] = "0 0\n1000 0.5\n3000 1.2\n"
+    warning = ["segyclean"] * (name in ("f3-withdead.sgy", "31_81_PR.sgy"))
     before, after = (
-        files.parse(real.process(f"{tool} -Ndata/{name} --format su"), "su") for tool in ("clean", "tvdafd -Bboost")
+        files.parse(real.process(f"{tool} -Ndata/{name} --format su", warning=warning), "su")
+        for tool in ("clean", "tvdafd -Bboost")
     )
     expected = literal.boost(
         before.samples[::9],

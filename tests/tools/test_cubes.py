@@ -185,7 +185,7 @@ def test_hdrswap_states_both_sizes(job, samples, phrases):
 @pytest.mark.parametrize("format", ["usp", "segy", "su"])
 def test_hdrswap_with_samples_that_never_were_on_a_grid(job, format):
     job["in"], job["other"] = cube_file(RAGGED), cube_file(RAGGED, cube=2 * CUBE, ep=7)
-    job.run(f"usp convert other --format {format} | hdrswap -N2in -Oout")
+    job.run(f"usp convert other --format {format} | hdrswap -N2in -Oout", warning=["segyclean"] * (format == "su"))
     assert job["out"] == cube_file(RAGGED, cube=2 * CUBE)
 
 

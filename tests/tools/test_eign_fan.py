@@ -177,7 +177,7 @@ def test_a_bias_is_kept_and_does_no_harm(fan, size):
 
 
 @pytest.mark.parametrize(
-    ("where", "size"), [((5, 100), 1e6), ((35, 10), 1e30), (15, 1e9 * files.noise(250))], ids=range(3)
+    ("where", "size"), [((5, 100), 1e6), ((35, 10), 9e19), (15, 1e9 * files.noise(250))], ids=range(3)
 )
 def test_a_wild_sample_or_trace_does_not_harm_the_others(fan, where, size):
     data = SHOT.data

@@ -161,7 +161,7 @@ def test_the_average_median_drops_a_spike_and_keeps_a_step(job, kind):
 
 def test_a_huge_sample_spoils_no_mean_but_its_own(job):
     record = np.abs(RECORD) + 1
-    record[3, 3] = 1e20
+    record[3, 3] = 9e19  # any larger, and it would be a mark for "undefined"
     assert filtered(job, "-H -oh3 -l5 -pass -dup", record) == pytest.approx(
         literal.mean(record, 5, 3, pads=(9, 9), tapers=(0, 0)), rel=1e-5
     )

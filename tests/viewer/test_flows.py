@@ -61,7 +61,7 @@ def test_new_records_go_by_position_and_it_says_so(job, viewer, flow, shown):
 def test_the_copied_command_gives_the_same(job, viewer):
     flow = "ttds3d | fkkstrip -l3 | ttds3d -NDxyt -ODtxy | hdrswap -N2in.sgy"
     command = viewer.ask("command", flow=flow)["command"]
-    assert command == f"usp run '{flow}' -N in.sgy -O output.sgy"
+    assert command == f"usp run '{flow}' -Nin.sgy -O output.sgy"
     job.run(command)
     assert_array_equal(viewer.frame(3, flow).values, record_of(job.load("output.sgy"), 13))
 
@@ -99,6 +99,15 @@ def test_input_options_hold_for_the_flow_and_the_copied_command(job):
             job.run(viewer.ask("command", flow=flow)["command"])
             for number, real in enumerate(job.load("output.sgy").samples.reshape(4, 12, 200), 1):
                 assert_array_equal(viewer.frame(number, flow).values, real)
+            job.run("rm output.sgy")
+
+
+def test_the_copied_command_replaces_no_file(job):
+    job["output.su"] = job["-1.su"] = data = files.su(files.noise(6, 20), fldr=1)
+    for count, name in enumerate(("output.su", "./-1.su"), 1):
+        with viewing.start(job, name) as viewer:
+            job.run(viewer.ask("command", flow="fkkstrip -l3")["command"])
+        assert job["output.su"] == data != job[f"output{count}.su"]
 
 
 def test_seg2(job):
@@ -109,6 +118,7 @@ def test_seg2(job):
         for flow in ("tvdafd -Bboost -lw100", "editt -T0-1 | pomega"):
             job.run(viewer.ask("command", flow=flow)["command"])
             assert_array_equal(viewer.frame(1, flow).values, job.load("output.sgy").samples)
+            job.run("rm output.sgy")
         assert_array_equal(viewer.frame(1).values, samples)
 
 

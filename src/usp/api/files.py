@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 
 from usp import record as core
@@ -61,7 +62,7 @@ def read(
     delay_ms
         The time of every trace's first sample, in ms.
     descale
-        Whether to multiply SEG-2 samples by their descaling factors.
+        Whether to multiply the samples by SEG-2's descaling factors, or SEG-Y's weighting factors.
 
     Examples
     --------
@@ -86,7 +87,9 @@ def read(
         )
         with closing(FileDataset(os.fspath(path), given.overrides(), this.warn)) as source:
             warn_of_other_key(source.stream, this.warn)
+            warn_once = cache(this.warn)
             for record in source.records(whole=True):
+                record.stream.format.warn_of_headers(record, warn_once)
                 if record.non_finite:
                     warn(f"record {record.number}: {non_finite_warning(record.non_finite)}")
                 yield Record._of(record)
@@ -99,6 +102,7 @@ def write(
     format: str | None = None,
     traces: int | None = None,
     ibm: bool = False,
+    output_byte_order: str | None = None,
 ) -> None:
     """Write records as a data set. The file appears under its name only when it is complete.
 
@@ -116,6 +120,8 @@ def write(
         list, or the first of an iterator.
     ibm
         Whether to write SEG-Y samples as IBM floats.
+    output_byte_order
+        "big" or "little". By default it is what the commands would write.
 
     Examples
     --------
@@ -130,13 +136,15 @@ def write(
         raise ParameterError("there are no records to write")
     lengths = [len(one.samples) for one in records if isinstance(one, Record)] if isinstance(records, Sequence) else []
     with call(Writing) as this, OutputFile(os.fspath(path)) as file:
-        given = this.parameters({Writing.format: format, Writing.traces: traces})
+        given = this.parameters(
+            {Writing.format: format, Writing.traces: traces, Writing.output_order: output_byte_order}
+        )
         target = _target(first, lengths, os.fspath(path), given)
         if not target.format.fixed_records:
             given.warn_unused(this.warn, "as the output is not USP", Writing.traces)
         if ibm and not target.format.holds_ibm:
             raise ParameterError("only SEG-Y holds IBM floats")
-        writer, count = Writer(file, target, ibm=ibm), Count()
+        writer, count = Writer(file, target, given.output_order, this.warn, ibm=ibm), Count()
         like_first = replace(target, interval_us=first.stream.interval_us)
         restamping = writer.encoder._replace(stream=replace(target, restamp=True))
         for record in chain([first], copies):

@@ -28,6 +28,7 @@ from usp.io.streams.given import as_given, whole_records
 from usp.overrides import Overrides
 from usp.terminal import one_line
 from usp.tool.arrays import warn
+from usp.tool.blas import one_blas_thread
 
 Source = str | os.PathLike[str] | Record | Iterable[Record]
 
@@ -88,7 +89,7 @@ def process(flow: str, source: Source | None = None) -> Iterator[Record]:
         next(results)
         _UNFINISHED.add(results)
         return cast(Iterator[Record], results)
-    with _named_errors(), raised_by(ledgers[0].tool.name), _open(ledgers[0], records) as data:
+    with _named_errors(), raised_by(ledgers[0].tool.name), one_blas_thread(), _open(ledgers[0], records) as data:
         write_flow(ledgers, data, threads_asked_for(ledgers), keep_records=records is not None)
     return read(output) if os.path.isfile(output) and not output.startswith("/dev/std") else iter(())
 
@@ -120,7 +121,7 @@ def _named_errors() -> Iterator[None]:
 
 def _run(ledgers: Sequence[Ledger], records: Record | Iterable[Record] | None) -> Generator[Record | None]:
     """None as soon as the flow is planned, and then its records."""
-    with _named_errors(), raised_by(ledgers[0].tool.name), ExitStack() as stack:
+    with _named_errors(), raised_by(ledgers[0].tool.name), one_blas_thread(), ExitStack() as stack:
         data = stack.enter_context(_open(ledgers[0], records))
         flow = Flow(ledgers, data, threads_asked_for(ledgers), stack, keep_records=records is not None)
         target, results = flow.leg.target, whole_records(flow.records())

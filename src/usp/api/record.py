@@ -304,7 +304,7 @@ def working_copy(public: Record, position: int) -> core.Record:
         raise ParameterError(
             f"item {position} is a {type(public).__name__}, not a usp.Record; make one with usp.Record"
         )
-    copy = replace(public._record.copy(), number=position, non_finite=0)
+    copy = replace(public._record.copy(), number=position, non_finite=0, undefined=None)
     copy.samples[:] = traces_copy(copy.samples)
     if public._record.number == UNNUMBERED and not copy.word(words.named(copy.stream, "RecNum")).any():
         words.number_record(copy, position, warn)

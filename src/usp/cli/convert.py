@@ -39,7 +39,7 @@ def _copying(command: Convert, stream: Stream, before: int = 0) -> Step:
             words.number_record(record, before + record.number, notes.warn)
         return [record]
 
-    return Step(command.name, Plan(work, may_overflow=False), stream, stream)
+    return Step(command.name, Plan(work, computes=False), stream, stream)
 
 
 class _Inputs:
@@ -73,7 +73,7 @@ def run(command: Convert, log: Log) -> None:
         target, total_bytes = _joined_stream(inputs, command, log)
         file = stack.enter_context(OutputFile(command.output_path))
         progress = stack.enter_context(Progress(log.tool, total_bytes))
-        writer = Writer(file, target, ibm=command.ibm)
+        writer = Writer(file, target, command.output_order, log.warn, ibm=command.ibm)
         records, trailer, last_key, count, counts_ensemble = 0, b"", None, Count(), False
         for index in range(len(inputs.paths)):
             with inputs.open(index) as source:

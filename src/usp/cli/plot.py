@@ -15,6 +15,7 @@ from usp.engine.log import Log
 from usp.errors import ParameterError
 from usp.io.files.side_file import SideFile
 from usp.io.formats.samples import non_finite_warning
+from usp.io.formats.undefined import report_undefined
 from usp.io.grid import Grid, find_grid
 from usp.io.streams.dataset import Dataset, FileDataset
 from usp.io.streams.keys import warn_of_other_key
@@ -75,6 +76,7 @@ def _section(source: Dataset, command: Plot, log: Log) -> tuple[Section, str]:
     for part in source.records(whole=False):
         seen = part.number
         if seen == number:
+            report_undefined(part, log.warn)
             rows = traces.within(len(part), part.skipped)
             kept.append(thinned(part.positions[rows], replace(part, block=part.block[rows])))
             non_finite += part.non_finite or 0

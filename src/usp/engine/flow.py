@@ -41,7 +41,7 @@ def write_flow(ledgers: Sequence[Ledger], source: Input, threads: int | None, *,
     with ExitStack() as stack:
         file = stack.enter_context(OutputFile(ledgers[-1].tool.output_path))
         flow = Flow(ledgers, source, threads, stack, keep_records=keep_records, is_mid_pipeline=file.is_pipe)
-        writer = Writer(file, flow.leg.target)
+        writer = Writer(file, flow.leg.target, ledgers[-1].tool.output_order, ledgers[-1].log.warn)
         try:
             for record in flow.records(writer.encoder):
                 writer.write(record.block)

@@ -89,10 +89,8 @@ class Leg(NamedTuple):
 
     def work(self, batch: list[Record]) -> Outcome:
         records, all_notes = batch, [Notes() for _ in self.steps]
-        if any(map(batch[0].stream.format.has_another_interval, batch)):
-            all_notes[0].warn(
-                "the trace headers give different sample intervals, and the first is used for all; see `usp info`"
-            )
+        for record in batch:
+            record.stream.format.warn_of_headers(record, all_notes[0].warn)
         last_number, traces_in, due = batch[-1].number, sum(map(len, batch)), sum(map(self._traces_due, batch))
         for step, notes in zip(self.steps, all_notes, strict=True):
             if step.wants_labels:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from usp.errors import DataError, UspError
 from usp.io.formats.samples import all_finite, decode, make_usable
+from usp.io.formats.undefined import report_undefined
 from usp.record import Record, Stream
 from usp.tool.base import Selection, Tool
 from usp.tool.notes import Notes, Totals
@@ -37,6 +38,8 @@ class Step(NamedTuple):
             decode(record)
         else:
             make_usable(record)
+        if self.plan.computes:
+            report_undefined(record, notes.warn)
         if record.non_finite:
             notes.add(NON_FINITE, record.non_finite)
             record.non_finite = 0
@@ -66,7 +69,7 @@ class Step(NamedTuple):
                 self.name, f"made traces of {result.stream.sampling()}, but declared {self.output.sampling()}"
             )
         result.stream, result.non_finite = self.output, None if self.plan.sees_non_finite else 0
-        if self.plan.may_overflow and not all_finite(result.samples):
+        if self.plan.computes and not all_finite(result.samples):
             raise DataError(f"the result for record {number} is too large for float32; scale the data down")
 
 

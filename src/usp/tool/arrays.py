@@ -7,7 +7,7 @@ import re
 import reprlib
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -17,8 +17,11 @@ from usp.arrays import Floats, Mask
 from usp.errors import DataError, ParameterError, UspError, UspWarning
 from usp.io.formats.registry import SU
 from usp.io.formats.samples import all_finite, non_finite_warning
+from usp.io.formats.undefined import report_undefined
 from usp.params.numbers import to_number
 from usp.record import NATIVE, Record, Stream
+from usp.tool.base import Tool
+from usp.tool.blas import one_blas_thread
 from usp.tool.command import Command
 from usp.tool.notes import Notes
 from usp.tool.options import Option
@@ -85,6 +88,8 @@ class Call(Generic[C]):
 
     def apply(self, plan: Plan, record: Record) -> Floats:
         """The samples that a command would write for the record."""
+        if plan.computes:
+            report_undefined(record, self.notes.warn)
         (result,) = plan.work(record, self.notes)
         plan.finish(dict(self.notes.amounts), self.notes)
         if not all_finite(result.samples):
@@ -97,7 +102,8 @@ def call(command: type[C]) -> Iterator[Call[C]]:
     """Inside this block, errors and the notes' warnings name the keywords, and not the flags."""
     this = Call(command)
     try:
-        yield this
+        with one_blas_thread() if issubclass(command, Tool) else nullcontext():
+            yield this
     except UspError as error:
         if error.tool is None:  # otherwise it comes from a flow, whose text does have flags
             error.args = (this.in_keywords(str(error)),)

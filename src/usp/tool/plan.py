@@ -82,7 +82,8 @@ class Plan(NamedTuple):
     needs: Needs = Needs.TRACES
     finish: Callable[[Totals, Notes], list[Record]] = no_more  # the last checks, and any last records
     accepts: Accepts = Accepts.TIME_SERIES
-    may_overflow: bool = True  # whether the engine checks that the results are finite, which costs a pass over them
+    # Whether it computes new samples. If so, marks such as 1e30 are 0 by then, and its results must be finite.
+    computes: bool = True
     neighbours: Neighbours | None = None
     replacement: Input | None = None  # the records that `work` gets, if the tool has used up its input to make them
     keeps_trailer: bool = False  # whether SEG-Y's closing text stays the input's, and is not the replacement's

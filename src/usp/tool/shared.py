@@ -25,7 +25,7 @@ def _sample_format(text: str) -> int:
     return codes[text.lower()]
 
 
-OF_THE_OUTPUT = ("-O", "--format", "--traces")  # the keys that say what is written
+OF_THE_OUTPUT = ("-O", "--format", "--traces", "--output-byte-order")  # the keys that say what is written
 
 
 def crossline_option() -> Option[str | None]:
@@ -73,7 +73,7 @@ class Reading(Command):
         default_text=_FROM_DATA,
     )
     salvage = switch("--salvage", "keep the whole traces of an input that is cut short")
-    descale = switch("--descale", "multiply SEG-2 samples by their descaling factors")
+    descale = switch("--descale", "apply SEG-2's descaling factors, or SEG-Y's weighting factors")
 
     def overrides(self) -> Overrides:
         """How the input is to be read."""
@@ -108,6 +108,15 @@ class Writing(Reading):
         integer(1, 2**31 - 1),
         None,
         default_text="the longest record's",
+    )
+    output_order = option(
+        "--output-byte-order",
+        "big or little",
+        "order",
+        named(_BYTE_ORDERS),
+        None,
+        default_text="the format's usual one",
+        keyword="output_byte_order",
     )
     threads = option(
         "--threads", "records to work on at once", "n", integer(1, limits.THREADS), None, default_text="all cores"

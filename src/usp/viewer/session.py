@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import os
 import shlex
 import sys
 import threading
@@ -166,10 +168,12 @@ class Session:
         flow, place = str(asked["flow"]).strip(), self.surveys[0].place
         tools = [tool for tool, _ in parse_flow(flow, self._reading, Log)]
         words = ["usp", "run", flow]
-        words += [] if self._is_piped or tools[0].input_path else ["-N", place.path]
+        words += [] if self._is_piped or tools[0].input_path else [f"-N{place.path}"]
         words += self._reading_words
         suffix = output_format(tools[-1].format, None, self.surveys[0].stream.format).suffixes[0]
-        return {"command": shlex.join(words + ([] if tools[-1].output_path else ["-O", f"output{suffix}"]))}
+        names = (f"output{number or ''}{suffix}" for number in itertools.count())
+        words += [] if tools[-1].output_path else ["-O", next(name for name in names if not os.path.lexists(name))]
+        return {"command": shlex.join(words)}
 
 
 def _point(sent: Json) -> Point:

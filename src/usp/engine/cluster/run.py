@@ -49,7 +49,10 @@ def run_on_cluster(
             own, remaining = remaining[: len(leg.steps)], remaining[len(leg.steps) :]
             with scratch.pop_all():
                 file = scratch.enter_context(OutputFile(output, shared=True)) if remaining else final
-                writer = Writer(file, leg.target)
+                if remaining:
+                    writer = Writer(file, leg.target, leg.target.order, lambda _: None)
+                else:
+                    writer = Writer(file, leg.target, own[-1].tool.output_order, own[-1].log.warn)
                 if (replacement := leg.steps[0].plan.replacement) is None:
                     count = _write_on_workers(leg, own, source, writer)
                 else:  # these records exist only in this process

@@ -23,6 +23,7 @@ from usp.io.files.output import write_failure
 from usp.io.files.source import ByteSource
 from usp.io.formats.layout import Layout
 from usp.io.formats.samples import make_usable
+from usp.io.formats.undefined import zero_undefined
 from usp.io.streams.grouping import Grouper, key_runs, part_length
 from usp.io.streams.reader import TraceReader
 from usp.io.streams.writer import Encoder
@@ -143,6 +144,7 @@ class Measure:
             for record in chain.from_iterable(self.source.batches(reader, piece, whole=self.whole)):
                 if self.samples:
                     make_usable(record)
+                    zero_undefined(record)
                 results.append(self.measure(record))
         return results
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from usp.errors import DataError, Warn
 from usp.io.files.source import ByteSource
 from usp.io.formats import text
+from usp.io.formats.foreign import refuse_foreign
 from usp.io.formats.layout import Layout
 from usp.io.formats.registry import FORMATS
 from usp.io.formats.segy import file_header as segy
@@ -12,13 +13,6 @@ from usp.io.formats.su import layout as su
 from usp.io.formats.usp import line_header
 from usp.overrides import Overrides
 
-_PACKERS = {
-    b"\x1f\x8b\x08": "zcat",
-    b"BZh": "bzcat",
-    b"\xfd7zXZ": "xzcat",
-    b"PK\3\4": "unzip -p",
-    b"(\xb5/\xfd": "zstdcat",
-}
 _SEG2_MARKS = (b"\x55\x3a", b"\x3a\x55")
 
 
@@ -38,13 +32,11 @@ def detect_format(source: ByteSource, given: Overrides) -> str:
         return "segy"
     if not (opens_with_text and b"\0" not in start) and su.is_su(source, given, strict=True):
         return "su"
+    refuse_foreign(source)
     if _is_seg2(source, strict=False) and not su.is_su(source, given, strict=False):
         return "seg2"
     if segy.has_format_code(source) or (opens_with_text and b"\0\0" in source.peek(text.BLOCK, 400)):
         return "segy"
-    for mark, command in _PACKERS.items():
-        if start.startswith(mark):
-            raise DataError(f"{source.name} is compressed; unpack it into a pipe with `{command} FILE | ...`")
     if not opens_with_text and (
         su.is_su(source, given, strict=False) or min(su.header_bits(source, "<"), su.header_bits(source, ">")) < 3
     ):

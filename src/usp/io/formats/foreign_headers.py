@@ -8,7 +8,7 @@ import numpy as np
 from usp.arrays import Mask
 from usp.errors import Warn
 from usp.io.formats.registry import FORMATS, SU
-from usp.io.formats.su.format import clear_transform_words, looks_like_float
+from usp.io.formats.su.format import FEET, UNIT_WORD, clear_transform_words, looks_like_float
 from usp.io.formats.trace_header import SCALED_TIMES, TraceHeaderFormat, standard_reversal
 from usp.io.formats.usp import packing, translation
 from usp.io.headers import former
@@ -17,6 +17,7 @@ from usp.io.headers.words import store, whole
 from usp.record import Record, Stream
 
 _SU_COUNT_AND_MARK = slice(204, 210)  # SU's ntr and mark, where SEG-Y has its transduction constant
+_SU_PLOT_WORDS = slice(180, 192)
 _SU_UNSCALE = slice(200, 204)
 
 
@@ -34,6 +35,12 @@ def carry_headers(record: Record, result: Record, warn: Warn) -> None:
     else:
         _copy_headers(record, result)
         _mend_between_segy_and_su(record, source.format, result, warn)
+    is_new_to_su = target.format == SU != source.format and not source.first_sizes.has_packed_headers
+    if is_new_to_su and result.headers[:, _SU_PLOT_WORDS].any():
+        warn(
+            "Seismic Unix takes the CDP coordinates and in-line numbers for d1, f1 and d2, which spoils its plots; "
+            "pass the data through its segyclean first"
+        )
 
 
 def without_samples(record: Record) -> Record:
@@ -101,6 +108,8 @@ def _mend_between_segy_and_su(record: Record, format: TraceHeaderFormat, result:
             SEGY[name].view(result.headers, order)[:] = record.word(SEGY[name])
         unscale = record.headers[:, _SU_UNSCALE].view(record.stream.order + "i4")[:, 0]
         result.headers[looks_like_float(unscale), _SU_UNSCALE] = 0
+        UNIT_WORD.view(result.headers, order)[record.word(UNIT_WORD) == FEET] = 0
+        SEGY["sctrh"].view(result.headers, order)[:] = 0  # unassigned in SU, where no time is scaled
     scalars = SEGY["sctrh"].view(result.headers, order)
     if (scaled := np.isin(np.abs(scalars), (10, 100, 1000, 10000))).any():
         for word in SCALED_TIMES:

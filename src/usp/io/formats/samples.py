@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from usp.arrays import Bytes, Floats, Integers
+from usp.io.headers.tables import SEGY
 from usp.record import NATIVE, Encoding, Record
 
 
@@ -39,11 +40,20 @@ _STRIP_SAMPLES = 2**16  # decoding takes several passes, which strips of this si
 
 def decode(record: Record) -> None:
     """Turn stored samples into native float32, in place where they are the same size."""
-    encoding, stream, stored = record.encoding, record.stream, record.block
+    encoding, record.encoding = record.encoding, None
     if encoding is None:
         return
+    _to_float32(record, encoding)
+    if encoding.is_weighted:
+        powers = SEGY["trwf"].view(record.headers, record.stream.order)
+        with np.errstate(all="ignore"):
+            np.ldexp(record.samples, -powers.astype(np.int32)[:, None], out=record.samples)
+        powers[:] = 0
+
+
+def _to_float32(record: Record, encoding: Encoding) -> None:
+    stream, stored = record.stream, record.block
     start, size = stream.samples_start, SAMPLE_FORMATS[encoding.code].size
-    record.encoding = None
     if size != 4 or stored.shape[1] != stream.trace_bytes:
         record.block = np.empty((len(stored), stream.trace_bytes), np.uint8)
         record.block[:, :start] = stored[:, :start]
@@ -72,7 +82,7 @@ def swap_samples(record: Record) -> None:
 
 
 def _values(stored: Bytes, encoding: Encoding) -> Floats | Integers:
-    code, order = encoding
+    code, order, _ = encoding
     dtype = SAMPLE_FORMATS[code].dtype
     if dtype is not None:
         return stored.view(order + dtype).astype(np.float32)

@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from usp.arrays import Bytes, Floats, Integers, Mask, distinct
+from usp.errors import Warn
 from usp.format import Format
 from usp.io.headers.kinds import IS_SEISMIC
 from usp.io.headers.tables import SEGY, USP_IN_SEGY, byte_reversal
@@ -72,12 +73,18 @@ class TraceHeaderFormat(Format):
         unit = record.word(SEGY["counit"])
         return (unit >= _ANGLE_UNITS[0]) & (unit <= _ANGLE_UNITS[-1])
 
-    def has_another_interval(self, record: Record) -> bool:
+    def warn_of_headers(self, record: Record, warn: Warn) -> None:
         stream = record.stream
         if stream.restamp or not any(stream.first_header):
-            return False
+            return
         others = distinct(SEGY["dt"].view(record.block, stream.order)) - {0, stream.interval_us}
-        return bool(others) and others != {stream.first_value(SEGY["dt"])}
+        if others and others != {stream.first_value(SEGY["dt"])}:
+            warn("the trace headers give different sample intervals, and the first is used for all; see `usp info`")
+
+    def warn_of_other_readers(self, stream: Stream, chosen: Order | None, warn: Warn) -> None:
+        for value, what in ((stream.samples, "sample count"), (short_interval(stream), "interval in us")):
+            if value > 0x7FFF:
+                warn(f"the {what}, {value}, is over 32767, which programs such as segyio and ObsPy may misread")
 
     def number_in_sequence(self, block: Bytes, order: Order, before: int) -> None:
         numbers = np.arange(before, before + len(block)) % (2**31 - 1) + 1  # past their range they start again

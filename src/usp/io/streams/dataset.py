@@ -14,6 +14,7 @@ from usp.io.formats import detect
 from usp.io.formats.layout import Layout, check_record_size
 from usp.io.formats.samples import IBM, IEEE, INT32, ibm_looks_like_ieee, look_like_integers, make_usable
 from usp.io.formats.trace_header import TraceHeaderFormat
+from usp.io.formats.undefined import zero_undefined
 from usp.io.formats.usp import line_header
 from usp.io.headers import former
 from usp.io.headers.tables import SEGY
@@ -185,6 +186,7 @@ class Dataset:
             record = stored.copy() if samples and self.total_traces is None else stored
             if samples:
                 make_usable(record)
+                zero_undefined(record)
             yield measure(record)
 
     def group_by(self, hint: KeyHint) -> None:
@@ -225,9 +227,11 @@ class FileDataset(Dataset):
                 stream = replace(record.stream, stale=frozenset({"tracl"}))
                 traces, encoding = Relay(iter([record])), None
             else:
-                if given.descale:
-                    warn(f"--descale has no effect on {source.name}, which is not SEG-2")
                 self.layout = detect.read_layout(source, self.stored_format, given, warn)
+                if given.descale and self.stored_format == "usp":
+                    warn(f"--descale has no effect on {source.name}, as USP has no weighting factors")
+                elif given.descale:
+                    self.layout = self.layout._replace(encoding=self.layout.encoding._replace(is_weighted=True))
                 stream, encoding = self.layout.stream, self.layout.encoding
                 if given.salvage:  # what is salvaged must not go on claiming the traces that were lost
                     stream = stream.format.recounted(stream)
@@ -267,7 +271,7 @@ class FileDataset(Dataset):
                     "them so, which --sample-format overrides"
                 )
                 assert self.layout is not None
-                self.encoding = Encoding(INT32, encoding.order)
+                self.encoding = encoding._replace(code=INT32)
                 self.layout = self.layout._replace(encoding=self.encoding)
                 return
             if encoding.code == IBM and ibm_looks_like_ieee(words):

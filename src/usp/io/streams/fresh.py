@@ -13,7 +13,7 @@ from usp.io.formats.convert import convert, converted_stream
 from usp.io.formats.registry import USP
 from usp.io.headers import words
 from usp.io.streams.writer import Encoder
-from usp.record import Record, Stream
+from usp.record import Order, Record, Stream
 
 
 class FreshRecords:
@@ -48,9 +48,9 @@ class FreshRecords:
         words.number_traces(record, warn)
         return record
 
-    def file_bytes(self, samples: Floats, warn: Warn) -> bytes:
+    def file_bytes(self, samples: Floats, order: Order | None, warn: Warn) -> bytes:
         """A whole file of one record."""
-        encoder = Encoder(self.stream, to_file=True)
+        encoder = Encoder.of(self.stream, order, warn, to_file=True)
         block = encoder.encode(self.record(samples, 1, warn))
         encoder.number(block, 0)
         return encoder.file_header() + block.tobytes()

@@ -1,26 +1,37 @@
 """Records to bytes."""
 
+import os
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from usp.arrays import Bytes
+from usp.errors import ParameterError, Warn
 from usp.io.files.output import OutputFile
+from usp.io.formats.registry import SU
 from usp.io.formats.samples import IBM, IEEE, swap_samples, to_ibm
-from usp.record import NATIVE, Order, Record, Stream
+from usp.record import NATIVE, ORDER_NAMES, Order, Record, Stream
+
+_SU_ORDER_VARIABLE = "USP_SU_BYTE_ORDER"
 
 
 class Encoder(NamedTuple):
     """Turns a stream's records into the bytes of a file or a pipe. Any thread or process may use it."""
 
     stream: Stream
-    to_file: bool
+    order: Order
     ibm: bool = False
 
-    @property
-    def order(self) -> Order:
-        return self.stream.format.byte_order(self.stream, to_file=self.to_file)
+    @classmethod
+    def of(cls, stream: Stream, chosen: Order | None, warn: Warn, *, to_file: bool, ibm: bool = False) -> Self:
+        """`chosen` is the byte order that the user asked for, if any."""
+        if chosen is None and stream.format == SU and (name := os.environ.get(_SU_ORDER_VARIABLE)):
+            chosen = next((order for order in ORDER_NAMES if ORDER_NAMES[order] == name.strip().lower()), None)
+            if chosen is None:
+                raise ParameterError(f"{_SU_ORDER_VARIABLE} must be big or little, not {name!r}")
+        stream.format.warn_of_other_readers(stream, chosen, warn)
+        return cls(stream, chosen or stream.format.byte_order(stream, to_file=to_file), ibm)
 
     def file_header(self) -> bytes:
         return self.stream.format.encode_file_header(self.stream, self.order, IBM if self.ibm else IEEE)
@@ -46,9 +57,9 @@ class Encoder(NamedTuple):
 class Writer:
     """A data set on its way into an output file. Nothing is written before the first record is ready."""
 
-    def __init__(self, file: OutputFile, stream: Stream, *, ibm: bool = False) -> None:
+    def __init__(self, file: OutputFile, stream: Stream, order: Order | None, warn: Warn, *, ibm: bool = False) -> None:
         self.file = file
-        self.encoder = Encoder(stream, file.is_file, ibm)
+        self.encoder = Encoder.of(stream, order, warn, to_file=file.is_file, ibm=ibm)
         self._header = self.encoder.file_header()
 
     def begin(self) -> int:

@@ -42,7 +42,7 @@ def plan(tool: Bdmute, picks: Picks, source: Source, notes: Notes) -> Plan:
         shape=kept_shape(tool),
         needs=Needs.TRACES if is_alike_on_all else Needs.POSITIONS,
         finish=muting.finish,
-        may_overflow=False,
+        computes=False,
     )
 
 

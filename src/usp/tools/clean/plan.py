@@ -60,7 +60,7 @@ def plan(clean: Clean, source: Source, notes: Notes) -> Plan:
             )
         return []
 
-    return Plan(work, finish=finish, accepts=Accepts.ANYTHING, may_overflow=False, sees_non_finite=has_ranges)
+    return Plan(work, finish=finish, accepts=Accepts.ANYTHING, computes=False, sees_non_finite=has_ranges)
 
 
 def _zero(samples: Floats, which: Mask) -> int:

@@ -23,7 +23,7 @@ from usp.tools.editt import Editt
 from usp.tools.editt.choosing import Choice, Listed
 from usp.tools.editt.chosen import Chosen
 from usp.tools.editt.record_list import read_list
-from usp.tools.editt.window import Window, check_storable, energies, fit_window
+from usp.tools.editt.window import Delay, Window, check_storable, energies, fit_window
 
 _MUCH_ALIASING = 0.05  # of the energy
 _NUMBERING_WORDS = ("fldr", "ep", "cdp", "iline", "xline")
@@ -96,19 +96,20 @@ def plan(tool: Editt, listed: Sequence[int] | None, source: Source, notes: Notes
         shape,
         finish=finish,
         accepts=Accepts.ANYTHING,
-        may_overflow=False,
+        computes=False,
         replacement=chosen,
         keeps_trailer=True,
     )
 
 
-def _delays(source: Source, records: Span, traces: Span) -> Iterator[tuple[float, float]]:
+def _delays(source: Source, records: Span, traces: Span) -> Iterator[tuple[Delay, Delay]]:
     """The least and greatest delay of each record's live traces. Of a pipe, only the first record is looked at."""
 
-    def measure(record: Record) -> tuple[int, list[float]]:
+    def measure(record: Record) -> tuple[int, list[Delay]]:
         own = traces.within(len(record), record.skipped)
-        delays = record.delays_ms[own][record.live[own]]
-        return record.number, [float(delays.min()), float(delays.max())] if len(delays) else []
+        delays, positions = record.delays_ms[own][record.live[own]], record.positions[own][record.live[own]]
+        ends = (delays.argmin(), delays.argmax()) if len(delays) else ()
+        return record.number, [Delay(float(delays[end]), record.number, int(positions[end])) for end in ends]
 
     if source.stream.delay_ms is None:
         for number, delays in source.scan(measure):

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from usp.arrays import Floats, Integers
-from usp.errors import ParameterError
+from usp.errors import DataError, ParameterError
 from usp.format import Format
 from usp.record import NATIVE, Record, Stream
 
 _SLACK = 1e-3  # of a sample, for times that were rounded when they were typed or stored
 _DECIMALS = 9
+_MOST_GROWTH, _ORDINARY_LENGTH = 20, 4000  # a window longer than both, in traces and in samples, rests on a junk delay
 _FURTHEST_ADVICE = 200  # samples
 _TRACES_TESTED = 16  # of each record, for aliasing
 
@@ -79,8 +80,17 @@ class Window(NamedTuple):
         return replace(stream, samples=len(self.taken), interval_us=interval_us, delay_ms=delay_ms).resampled()
 
 
+class Delay(NamedTuple):
+    ms: float
+    record: int
+    trace: int
+
+    def __str__(self) -> str:
+        return f"{self.ms:.10g} ms (record {self.record}, trace {self.trace})"
+
+
 def fit_window(
-    stream: Stream, earliest: float | None, latest: float | None, step: int, delays: Iterable[tuple[float, float]]
+    stream: Stream, earliest: float | None, latest: float | None, step: int, delays: Iterable[tuple[Delay, Delay]]
 ) -> Window:
     """The window between two times, less what no trace reaches. `delays` are the least and greatest of each record."""
     interval, delay, unit = stream.interval_ms, stream.first_delay_ms, stream.axes.samples.unit
@@ -89,15 +99,21 @@ def fit_window(
     earliest, latest = -math.inf if earliest is None else earliest, math.inf if latest is None else latest
     duration = (stream.samples - 1) * interval
     start, end = delay, delay + duration
-    later = iter(delays)
+    later, extremes = iter(delays), list[Delay]()
     while (earliest < start or latest > end) and (found := next(later, None)) is not None:
-        start, end = min(start, found[0]), max(end, found[1] + duration)
+        extremes = [min(*extremes, *found), max(*extremes, *found)]
+        start, end = min(start, found[0].ms), max(end, found[1].ms + duration)
     first = math.ceil((max(start, earliest) - delay) / interval - _SLACK)
     last = math.floor((min(end, latest) - delay) / interval + _SLACK)
     if last < first:
         raise ParameterError(
             f"-s and -e choose no sample, as the traces run from {start:g} to {end:g} {unit} in steps of {interval:g}; "
             f"give true times in {unit}, not sample numbers"
+        )
+    if last - first > max(_MOST_GROWTH * stream.samples, _ORDINARY_LENGTH) and math.isinf(latest - earliest):
+        raise DataError(
+            f"the delays run from {extremes[0]} to {extremes[1]}, so each trace would grow to {last - first + 1} "
+            "samples; mend the header that is wrong, or give both -s and -e"
         )
     return Window(max(start, earliest), last - first + 1, step, interval)
 

@@ -81,4 +81,4 @@ def _save_operator(tool: Fkkstrip, path: str, filtering: Filtering, stream: Stre
         return
     format = output_format(None, path, output_format(tool.format, tool.output_path, stream.format))
     fresh = FreshRecords(stream, format, (len(operator), len(operator)), 1, notes.warn)
-    notes.save(path, fresh.file_bytes(operator, notes.warn))
+    notes.save(path, fresh.file_bytes(operator, tool.output_order, notes.warn))

@@ -40,7 +40,7 @@ def plan(tool: Hdrswap, headers: FileDataset, samples: Source, notes: Notes) -> 
     notes.say(f"headers: {headers.name}, {headers.stream.describe()}")
     notes.say(f"taken from a grid of {swap.grid.describe()}" if swap.grid else "taken trace by trace")
     needs = Needs.TRACES if swap.grid is None or swap.grid.is_regular else Needs.RECORD
-    return Plan(needs=needs, accepts=Accepts.ANYTHING, may_overflow=False, neighbours=swap, replacement=headers)
+    return Plan(needs=needs, accepts=Accepts.ANYTHING, computes=False, neighbours=swap, replacement=headers)
 
 
 class _Supply:

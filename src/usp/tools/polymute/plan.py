@@ -48,7 +48,7 @@ def plan(tool: Polymute, polygons: Polygons, source: Source, notes: Notes) -> Pl
         tool.warn_unused(notes.warn, "on a transform, whose picks are sample numbers", Polymute.pick_unit)
     muting = Muting(tool, polygons, stream, notes)
     accepts = Accepts.ANYTHING if stream.axes.is_transform else Accepts.ANY_AXIS
-    return Plan(muting.work, needs=Needs.RECORD, finish=muting.finish, accepts=accepts, may_overflow=False)
+    return Plan(muting.work, needs=Needs.RECORD, finish=muting.finish, accepts=accepts, computes=False)
 
 
 class _Layout(NamedTuple):

@@ -47,7 +47,7 @@ def plan(tool: Ttds3d, folder: str | None, source: Source, notes: Notes) -> Plan
     fresh = FreshRecords(like, format, (length, samples), records, notes.warn)
     parts = _parts(transposer.traces(part_length(fresh.stream)), length, fresh)
     transposed = GivenRecords(fresh.stream, parts, source.name, records * length)
-    return Plan(_number, accepts=Accepts.ANYTHING, may_overflow=False, replacement=transposed)
+    return Plan(_number, accepts=Accepts.ANYTHING, computes=False, replacement=transposed)
 
 
 def _read_volume(tool: Ttds3d, folder: str | None, source: Source, notes: Notes) -> tuple[Transposer, Part]:

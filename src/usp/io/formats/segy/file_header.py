@@ -301,7 +301,7 @@ def for_new_traces(stream: Stream, traces_per_record: int) -> bytes:
     return bytes(header.bytes)
 
 
-def encode(stream: Stream, sample_format: int) -> bytes:
+def encode(stream: Stream, order: Order, sample_format: int) -> bytes:
     """The stream's file header, changed only where it would misdescribe the traces."""
     header = fields(stream)
     if _needs_revision_2(stream) and not _is_revision_2(header):
@@ -321,4 +321,17 @@ def encode(stream: Stream, sample_format: int) -> bytes:
         header["axes"] = bytes(8)
     if stream.axes != GATHER or _marked_axes(header):
         header["axes"] = (_AXES_MARK + stream.axes.letters).encode()
+    if order != stream.order:
+        _reverse_words(header, has_first_sizes=stream.axes.is_transform)
     return bytes(header.bytes)
+
+
+def _reverse_words(header: Fields, *, has_first_sizes: bool) -> None:
+    """Change the byte order of the binary header. Unassigned bytes stay as they are."""
+    layouts = {3200: "3i24h", 3502: "2h"}
+    if _is_revision_2(header):
+        layouts |= {3260: "3i2q3i", 3506: "3h2qi" if header.bytes[3501] == 1 else "ih2qi"}
+    if has_first_sizes:
+        layouts[_FIRST_SIZES_OFFSET] = f"{first_sizes.WORDS}H"
+    for offset, words in layouts.items():
+        struct.pack_into("<" + words, header.bytes, offset, *struct.unpack_from(">" + words, header.bytes, offset))

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, distinct
 from usp.axes import TIME
-from usp.errors import Warn
+from usp.errors import ParameterError, Warn
 from usp.io.formats import first_sizes, text
 from usp.io.formats.segy import file_header
 from usp.io.formats.trace_header import SCALED_TIMES, TraceHeaderFormat, short_interval
@@ -30,6 +30,18 @@ class Segy(TraceHeaderFormat):
 
     def time_ms(self, record: Record, word: Word) -> Floats:
         return record.scaled(word, SEGY["sctrh"])
+
+    def warn_of_headers(self, record: Record, warn: Warn) -> None:
+        """SU's segyread applies the weighting factors and leaves them in the headers, so they count only in SEG-Y."""
+        super().warn_of_headers(record, warn)
+        stream, word = record.stream, SEGY["trwf"]
+        if stream.first_header and not (record.encoding and record.encoding.is_weighted):
+            powers, first = word.view(record.block, stream.order), stream.first_value(word)
+            if distinct(powers) != {first} and (powers[record.live] != first).any():
+                warn(
+                    "the traces have different weighting factors (bytes 169-170), so their amplitudes do not compare; "
+                    "--descale applies the factors"
+                )
 
     def length_unit(self, stream: Stream) -> str | None:
         return {1: "m", 2: "ft"}.get(file_header.fields(stream)["units"])
@@ -98,7 +110,9 @@ class Segy(TraceHeaderFormat):
         return stream.order
 
     def encode_file_header(self, stream: Stream, order: Order, sample_format: int) -> bytes:
-        return file_header.encode(stream, sample_format)
+        if order != stream.order and stream.extra_headers:
+            raise ParameterError("the byte order of additional trace headers cannot be changed; keep the input's")
+        return file_header.encode(stream, order, sample_format)
 
     def final_counts(self, stream: Stream, order: Order, traces: int, longest_record: int | None) -> dict[int, bytes]:
         if longest_record is None:

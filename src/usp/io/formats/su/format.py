@@ -19,6 +19,7 @@ from usp.io.headers.words import store, whole
 from usp.record import NATIVE, Order, Record, Stream, Word
 
 AMPLITUDE_SPECTRUM = 118  # a trace identification code
+UNIT_WORD, FEET = Word("shortpad", 210, "i2"), int.from_bytes(b"ft")  # our mark, in a word that SU has only as padding
 
 
 def transform_words(headers: Bytes, order: Order) -> Integers:
@@ -49,6 +50,9 @@ class Su(TraceHeaderFormat):
             values[_holds_float(word.offset, headers, order)] = 0
         return values
 
+    def length_unit(self, stream: Stream) -> str | None:
+        return "ft" if stream.is_marked_feet else None
+
     def recounted(self, stream: Stream, record_length: Callable[[int], int] | None = None) -> Stream:
         if record_length is not None and stream.traces_per_record is not None:
             stream = replace(stream, traces_per_record=record_length(stream.traces_per_record))
@@ -68,11 +72,13 @@ class Su(TraceHeaderFormat):
         return replace(stream, interval_us=rounded or None, delay_ms=None)
 
     def with_new_header(self, stream: Stream, origin: Stream, warn: Warn) -> Stream:
-        return stream
+        return replace(stream, is_marked_feet=origin.length_unit == "ft")
 
     def refresh(self, source: Record, result: Record, warn: Warn) -> None:
         """Update the words that only SU has: the trace count ntr, and the step d1 and start f1 of the sample axis."""
         stream, delays_ms = result.stream, source.stated_delays_ms
+        if stream.is_marked_feet:
+            UNIT_WORD.view(result.headers, stream.order)[:] = FEET
         if "ntr" in stream.stale:
             SU_TRACE_COUNT.view(result.headers, stream.order)[:] = 0
         spacing, start = (SU_FLOATS[name].view(result.headers, stream.order) for name in ("d1", "f1"))
@@ -94,6 +100,14 @@ class Su(TraceHeaderFormat):
 
     def byte_order(self, stream: Stream, *, to_file: bool) -> Order:
         return NATIVE
+
+    def warn_of_other_readers(self, stream: Stream, chosen: Order | None, warn: Warn) -> None:
+        super().warn_of_other_readers(stream, chosen, warn)
+        if chosen is None and stream.order == ">" != NATIVE:
+            warn(
+                "the input is big-endian SU, but the output is little-endian, which a default build of Seismic Unix "
+                "cannot read; choose with --output-byte-order, or set USP_SU_BYTE_ORDER to big or little"
+            )
 
     def header_reversal(self) -> Integers:
         return _su_header_reversal()

@@ -16,7 +16,7 @@ from usp.io.files.source import ByteSource
 from usp.io.formats import first_sizes
 from usp.io.formats.layout import Layout, check_samples, fitting_samples, weigh
 from usp.io.formats.samples import IEEE, SAMPLE_FORMATS
-from usp.io.formats.su.format import AMPLITUDE_SPECTRUM, transform_words
+from usp.io.formats.su.format import AMPLITUDE_SPECTRUM, FEET, UNIT_WORD, transform_words
 from usp.io.headers.tables import SEGY, SU_FLOATS
 from usp.overrides import Overrides
 from usp.record import NATIVE, Encoding, Order, Stream
@@ -119,6 +119,7 @@ def read_layout(format: Format, source: ByteSource, given: Overrides, warn: Warn
     axes, step_us = _axes(headers, order)
     is_stated = given.samples is not None
     stream = Stream(format, order, samples, step_us or interval or None, restamp=is_stated, axes=axes)
+    stream = replace(stream, is_marked_feet=int(UNIT_WORD.view(headers, order)[0]) == FEET)
     if transform := first_sizes.decode(transform_words(headers, order)[0].tolist()):
         stream = replace(stream, axes=transform[0], first_sizes=transform[1])
         if stream.interval_axes != GATHER and 0 < (step := float(SU_FLOATS["d1"].view(headers, order)[0])) < 1e9:

@@ -42,6 +42,8 @@ def to_usp(record: Record, format: TraceHeaderFormat, result: Record, warn: Warn
 
     live = record.live
     result.mark_dead(~live)
+    if format.name == "segy" and record.word(SEGY["trwf"])[live].any():
+        warn("USP has no place for the weighting factors (bytes 169-170), so they are lost; --descale applies them")
     if record.auxiliary.any():
         warn("USP has no mark for dummy and auxiliary traces, so they keep their samples and are marked dead")
     if (record.delays_ms[live] != result.stream.first_delay_ms).any():

@@ -37,7 +37,7 @@ def plan(tool: Bdmute, source: Source, notes: Notes) -> Plan:
     if tool.word.lower() != "recnum":
         source.group_by(KeyHint(tool.word, suits_single_traces=False))
     picking = _Picking(tool, source.stream, notes)
-    return Plan(picking.work, shape=kept_shape(tool), needs=Needs.RECORD, finish=picking.finish, may_overflow=False)
+    return Plan(picking.work, shape=kept_shape(tool), needs=Needs.RECORD, finish=picking.finish, computes=False)
 
 
 class _Picking(Muting):

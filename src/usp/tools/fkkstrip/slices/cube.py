@@ -13,6 +13,7 @@ import numpy as np
 from usp.arrays import Floats, Integers, Mask
 from usp.errors import DataError, ParameterError
 from usp.io.formats.samples import make_usable
+from usp.io.formats.undefined import zero_undefined
 from usp.io.grid import check_delays, lines_out_of_order
 from usp.io.streams.dataset import Source
 from usp.limits import RECORD_BYTES
@@ -123,6 +124,7 @@ class Slices:
 
         for record in chain.from_iterable(batches):
             make_usable(record)
+            zero_undefined(record)
             (row, columns), live = self._grid.place(record), record.live
             if lines and row <= latest and (axis := self._grid.lines) is not None:
                 raise lines_out_of_order(
@@ -159,6 +161,7 @@ class Slices:
             record.block[:, : self._stream.samples_start].copy(),
             record.number,
             non_finite=record.non_finite,
+            undefined=record.undefined,
             new_delays_ms=record.new_delays_ms,
             row=row,
             columns=columns,
