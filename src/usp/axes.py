@@ -61,3 +61,9 @@ class FirstSizes(NamedTuple):
     axes: Axes = GATHER
     may_vary: bool = False  # whether some records may have been shorter
     has_packed_headers: bool = False  # whether USP trace headers carry those of SEG-Y or SU in their spare words
+    carriers: int = 0  # the last of the filled traces, which hold the samples of traces that were not live
+
+    @property
+    def wavenumbers(self) -> int:
+        """How many traces of a record are the transform itself."""
+        return max(self.filled_traces - self.carriers, 0)

@@ -133,8 +133,42 @@ def test_going_back_to_usp_is_a_conversion(job, middle):
 def test_auxiliary_traces_delays_and_little_endian_headers_come_back(job):
     codes = np.array([1, 6, 1, 3, 11, 1, 1])
     stored = files.segy(files.noise(7, 10), "<", fldr=1, trid=codes, delrt=4 * np.arange(7), offset=np.arange(7))
-    result = job.process("fftxy | fftxy -R --format segy", stored, ["different delays", "auxiliary"])
-    assert_restored(files.parse(result, "sgy"), files.parse(stored, "sgy"), np.isin(codes, (3, 6)))
+    result = job.process("fftxy | fftxy -R --format segy", stored, "different delays")
+    assert_restored(files.parse(result, "sgy"), files.parse(stored, "sgy"), np.zeros(7, bool))
+
+
+@pytest.mark.parametrize("middle", NAMES.values())
+def test_auxiliary_traces_pass_a_filter_unchanged_and_stay_out_of_it(job, middle):
+    codes, samples = np.array([4, 6, *[1] * 10, 1, *[1] * 10, 6]), files.noise(24, 32)
+    job["polygon"] = "1 1 1\n1 12 1\n1 12 12\n1 1 12\n"
+    results = []
+    for gain in (1000, 0):
+        loud = samples * np.where(codes == 1, 1, gain)[:, None].astype("f4")
+        job["in.sgy"] = files.segy(loud, fldr=1 + np.arange(24) // 12, tracf=1 + np.arange(24) % 12, trid=codes)
+        job.run(f"fftxy -Nin.sgy --format {middle} | polymute -Ppolygon | fftxy -R -Oout.sgy")
+        assert np.array_equal(job.load("out.sgy").samples[codes != 1], loud[codes != 1])
+        results.append(job.load("out.sgy").samples[codes == 1])
+    assert np.array_equal(*results)
+    assert not np.allclose(results[0], samples[codes == 1], atol=0.1)
+
+
+def test_auxiliary_traces_that_a_pipe_has_no_room_for_get_a_warning(job):
+    data = files.su(files.noise(600, 8), fldr=1 + np.arange(600) // 6, trid=np.where(np.arange(600) == 8, 6, 1))
+    job.run("cat | fftxy --key fldr", data, "record 2, trace 3: auxiliary")
+
+
+def test_gaps_in_the_spread_get_a_warning(job):
+    offsets = 10 * np.delete(np.arange(1, 25), [9, 10, 17])
+    job.process("fftxy", files.su(files.noise(21, 8), fldr=1, offset=offsets), "record 1, traces 10, 16: after a gap")
+
+
+@pytest.mark.parametrize("format", ["sgy", "su"])
+def test_python_keeps_the_headers_that_the_commands_keep(job, format):
+    job[f"in.{format}"], _ = survey(format)
+    job.run(f"fftxy -Nin.{format} | tee there | fftxy -R -Oshell.{format}")
+    for flow, source in (("fftxy | fftxy -R", f"in.{format}"), ("fftxy -R", "there")):
+        usp.write(job.folder / f"python.{format}", usp.process(flow, job.folder / source))
+        assert np.array_equal(job.load(f"python.{format}").headers, job.load(f"shell.{format}").headers)
 
 
 def test_a_header_too_full_to_pack_keeps_what_usp_has(job):

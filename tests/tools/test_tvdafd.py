@@ -185,3 +185,24 @@ def test_the_estimate_is_in_true_time(job):
         files.su(files.noise(12, 375), fldr=np.arange(12) // 6, offset=1, delrt=np.repeat([0, 2000], 6)),
     )
     assert np.loadtxt(job.folder / "table")[[0, -1], 0].tolist() == [2248, 3248]
+
+
+@pytest.mark.parametrize("table", ["0 1\n2000 1", "time_ms exponent high_cut_hz\n0 0.2 80\n2000 1 40"])
+@pytest.mark.parametrize("muted", [0, 100])
+def test_a_bias_makes_no_bursts(job, table, muted):
+    job["boost"], traces = table, files.noise(1, 6, 500)
+    biased = traces + np.float32([50, -8, 2000, 5, 0, 20])[:, None]
+    traces[..., :muted] = biased[..., :muted] = 0
+    plain = job.compute("tvdafd -Bboost", traces)
+    assert np.abs(job.compute("tvdafd -Bboost", biased) - plain).max() < 0.05 * np.abs(plain).max()
+
+
+def test_an_estimate_that_lifts_a_late_burst_says_when(job):
+    times, draw = np.arange(4096) * 0.00025, np.random.default_rng(1)
+    hz = np.fft.rfftfreq(4096, 0.00025)
+    wave = np.fft.irfft(np.fft.rfft(draw.normal(size=4096)) * (hz / 22) ** 2 * np.exp(-hz / 11))
+    rumble = np.fft.irfft(np.fft.rfft(draw.normal(size=(40, 4096))) / (1 + (hz / 15) ** 2))
+    traces = wave / wave.std() * np.exp(-8 * times) + 0.02 * rumble / rumble.std()
+    traces[:2] += np.sin(2 * np.pi * 55 * times) * np.exp(-(((times - 0.86) / 0.08) ** 2))
+    result = job.compute("tvdafd --estimate table --interval 0.25", traces[None], warning="times, near")
+    assert result[:, 3072:].std() > 4 * traces[:, 3072:].std()

@@ -78,6 +78,7 @@ def process(flow: str, source: Source | None = None) -> Iterator[Record]:
         if (source is None) == (first.input_path is None):
             raise ParameterError("the input is either the source or the first tool's -N; give one of the two")
         first.given["-N"] = first.input_path or path
+        stages[-1][0].feeds_python = stages[-1][0].output_path is None
         for tool, log in shortened(stages):
             with raised_by(tool.name):
                 tool.prepare(log.warn)

@@ -133,7 +133,7 @@ def _transform_facts(stream: Stream) -> Facts:
     first = stream.first_sizes
     return {
         "amplitudes": stream.samples // 2,
-        "origin": {"trace": first.filled_traces // 2 + 1, "sample": stream.samples // 4 + 1},
+        "origin": {"trace": first.wavenumbers // 2 + 1, "sample": stream.samples // 4 + 1},
         "first_traces": first.traces or None,
         "first_samples": first.samples or None,
         "interval_unit": stream.interval_axes.samples.unit,

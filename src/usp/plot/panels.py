@@ -109,8 +109,10 @@ class Section(NamedTuple):
         stream, live = record.stream, record.live
         positions = record.positions if positions is None else positions
         if stream.axes.is_transform:
-            shape = stream.first_sizes.filled_traces or len(record), max(stream.samples // 2, 1)
+            shape = stream.first_sizes.wavenumbers or len(record), max(stream.samples // 2, 1)
             amplitudes, whole = record.samples[:, : shape[1]][:, samples], Transform(shape, stream.axes.samples == KY)
+            if stream.first_sizes.carriers:
+                amplitudes = amplitudes * (positions <= shape[0])[:, None]
             return cls(amplitudes, positions, samples.start + 1, 0, None, "Sample", None, "", False, False, whole)
         delays = record.delays_ms[live] if live.any() else np.zeros(1)
         axis = stream.axes.samples

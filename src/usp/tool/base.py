@@ -47,6 +47,7 @@ class Tool(Writing):
 
     usage: ClassVar[str] = "[-N in] [-O out] [options]"
     has_shell = False  # whether it runs as a command, so that it may read standard input and leave a listing unasked
+    feeds_python = False  # whether a program takes its records, and so chooses their format only when it writes them
     plan: Callable[[Source, Notes], Plan]
 
     def __init_subclass__(cls) -> None:

@@ -10,13 +10,15 @@ from usp.record import Stream
 
 WORDS = 8
 _FIRST_AXES = (GATHER, SPECTRA, DISPERSION_IMAGE)  # by their stored numbers
-_MAY_VARY, _PACKED = 0x100, 0x200
+_MAY_VARY, _PACKED, _CARRIER = 0x100, 0x200, 0x400
+MOST_CARRIERS = 0xFFFF // _CARRIER
 
 
 def encode(stream: Stream) -> list[int]:
     """The letters of the axes, some flags, and three sizes in two halves each, the high one first."""
     first = stream.first_sizes
     flags = _FIRST_AXES.index(first.axes) | _MAY_VARY * first.may_vary | _PACKED * first.has_packed_headers
+    flags |= _CARRIER * first.carriers
     halves = [half for size in (first.samples, first.traces, first.filled_traces) for half in divmod(size, 2**16)]
     return [int.from_bytes(stream.axes.letters.encode(), "big"), flags, *halves]
 
@@ -24,12 +26,12 @@ def encode(stream: Stream) -> list[int]:
 def decode(words: Sequence[int]) -> tuple[Axes, FirstSizes] | None:
     """None if the words are not those of a transform."""
     axes, flags = BY_LETTERS.get(words[0].to_bytes(2, "big").decode("latin-1")), words[1]
-    first_axes = flags & ~(_MAY_VARY | _PACKED)
+    first_axes, carriers = flags % _MAY_VARY, flags // _CARRIER
     if axes is None or not axes.is_transform or first_axes >= len(_FIRST_AXES):
         return None
     samples, traces, filled = (high << 16 | low for high, low in zip(words[2::2], words[3::2], strict=True))
     return axes, FirstSizes(
-        samples, traces, filled, _FIRST_AXES[first_axes], bool(flags & _MAY_VARY), bool(flags & _PACKED)
+        samples, traces, filled, _FIRST_AXES[first_axes], bool(flags & _MAY_VARY), bool(flags & _PACKED), carriers
     )
 
 

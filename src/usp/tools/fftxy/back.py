@@ -93,20 +93,28 @@ class _WayBack:
         first, output = self._first, self.output
         traces = min(first.traces, len(record) - int(former.added(record).sum()))
         is_cut = len(record) < first.traces or len(record) != (first.filled_traces or len(record))
+        is_cut |= first.wavenumbers < first.traces and first.carriers > 0
         if is_cut or not traces or (traces < first.traces and not (first.may_vary or output.format.fixed_records)):
             raise DataError(
                 f"record {record.number} has {len(record)} traces, which are not a whole transform of {first.traces}; "
                 "do not cut a transform, or regroup it with --key"
             )
+        transform, carriers = np.split(record.samples, [len(record) - first.carriers])
         with np.errstate(all="ignore"):  # the engine reports a result that is too large
-            samples, is_real = inverse(record.samples, traces, first.samples)
+            samples, is_real = inverse(transform, traces, first.samples)
         if not is_real:
             notes.warn("the transform is no longer symmetric about the origin, so the real part of its inverse is kept")
         headers = self._headers(replace(record, block=record.block[:traces]), notes.warn)
         result = Record(output, np.empty((len(headers), output.trace_bytes), np.uint8), record.number)
         result.block[:, : output.samples_start] = headers.block
         result.samples[:traces], result.samples[traces:] = samples, 0
-        result.samples[np.flatnonzero(former.not_live(record)[:traces])] = 0
+        not_live = np.flatnonzero(former.not_live(record)[:traces])
+        result.samples[not_live] = 0
+        for carrier in carriers:
+            if (row := carrier[0] - 1) in not_live:
+                result.samples[int(row)] = carrier[len(carrier) // 2 :][: first.samples]
+            elif carrier.any():
+                notes.warn("the last traces of the transform were changed, so auxiliary ones come back as zeros")
         if self._tool.plots(record):
             notes.draw(self._tool.plot_path, draw_pair, result, record, reverse=True)
         return [result]

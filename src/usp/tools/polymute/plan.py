@@ -139,6 +139,9 @@ class Muting:
         tool = self._tool
         if not tool.chosen_records.holds(record.number):
             return [record]
+        whole, first = record, record.stream.first_sizes
+        if first.carriers:
+            record = replace(record, block=record.block[: first.wavenumbers or None])
         live, value = np.ones(len(record), bool) if self._is_transform else record.live, self.value_of(record)
         if value == 0 and live.any() and self._values[0] > 0 and len(self._values) > 1:
             notes.warn(
@@ -170,7 +173,7 @@ class Muting:
             own = list(layouts[0].polygons) if before == after else []
             images = mirror_images(own, layouts[0].shape) if self._is_transform else []
             notes.draw(tool.plot_path, draw_mute, original, record, effect.factors, own, images, tool.mute)
-        return [record]
+        return [whole]
 
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:
         advice = f"check -M, and the polygons' traces and times, which were read in {self._unit}"

@@ -19,6 +19,7 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.errors import ParameterError
+from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.pchip import pchip
 from usp.tools.tvdafd.varying_filter import BandedMatrix, Transforms
 
@@ -147,8 +148,9 @@ class _FilterFamily:
 class Operator(ABC):
     """A boost for traces of one length and interval. `points` start with (time in ms, exponent), in order of time."""
 
-    def __init__(self, points: Floats, samples: int, interval_ms: float, windows: Windows) -> None:
+    def __init__(self, points: Floats, samples: int, interval_ms: float, windows: Windows, low_cut_hz: float) -> None:
         windows.check(interval_ms)
+        self._passes_bias = not low_cut_hz and points[:, 1].max() <= 0
         self._points, self._samples, self._interval_ms, self._windows = points, samples, interval_ms, windows
 
     def exponents(self, times_ms: Floats) -> Floats:
@@ -175,7 +177,10 @@ class Operator(ABC):
     def apply(self, samples: Floats, delay_ms: float, *, restore_mute: bool = True) -> Floats:
         """The boosted (trace, sample) data."""
         with np.errstate(all="ignore"):  # an overflow shows as inf or NaN in the result
-            result = self._filter(samples, delay_ms)
+            bias = bias_in(samples)
+            result = self._filter(samples if bias is None else samples - bias, delay_ms)
+            if bias is not None and self._passes_bias:
+                result += bias
         if restore_mute and not samples[:, 0].all():
             onsets = (samples != 0).argmax(axis=1).astype(np.int32)
             np.copyto(result[:, : onsets.max()], 0, where=np.arange(onsets.max(), dtype=np.int32) < onsets[:, None])
@@ -194,7 +199,7 @@ class Boost(Operator):
     def __init__(
         self, points: Floats, samples: int, interval_ms: float, windows: Windows, band: Band, delay_ms: float = 0.0
     ) -> None:
-        super().__init__(points, samples, interval_ms, windows)
+        super().__init__(points, samples, interval_ms, windows, band.low)
         low, high = points[:, 1].min(), points[:, 1].max()
         self._edges = np.linspace(low, high, max(math.ceil((high - low) / _WIDEST_FAMILY), 1) + 1)
         frequencies = design_frequencies(samples, interval_ms)

@@ -42,7 +42,7 @@ class CutBoost(Operator):
         reference_hz: float | None,
         delay_ms: float = 0.0,
     ) -> None:
-        super().__init__(points, samples, interval_ms, windows)
+        super().__init__(points, samples, interval_ms, windows, low_cut_hz)
         self._low_cut_hz, self._reference_hz, self._usual_delay = low_cut_hz, reference_hz, delay_ms
         self._latest: tuple[float, WindowTransforms] | None = None
 

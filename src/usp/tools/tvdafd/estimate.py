@@ -6,13 +6,16 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.errors import DataError, Warn
-from usp.tools.tvdafd.boost import Band, Windows
+from usp.record import Stream
+from usp.tools.tvdafd.boost import Band, Operator, Windows
+from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.signal_end import signal_ends
 from usp.tools.tvdafd.slopes import exponents_in_band, exponents_under_cuts
 from usp.tools.tvdafd.spectra import Spectra
 from usp.tools.tvdafd.table import Points
 
 _GREATEST_GAIN = 4.0  # in RMS; the default reference frequency does not suit data that gain more
+_SILENCE = 1e-4  # of the greatest RMS; what is weaker gains only the filter's tails
 _NO_BAND = "no window of the chosen traces holds a band of signal wide enough for a slope"
 
 
@@ -25,7 +28,6 @@ def estimated_points(
     warn: Warn,
     *,
     find_cuts: bool,
-    check_level: bool = False,
 ) -> Points:
     """A time, an exponent and, with `find_cuts`, a high cut for each window. The traces are in the input's order."""
     spectra = Spectra.of(traces, interval_ms, windows)
@@ -49,19 +51,25 @@ def estimated_points(
     else:
         warn(f"{_NO_BAND}, so the exponents are 0 and only the cuts are applied; lengthen -lw")
         exponents = np.zeros(len(times))
-    if check_level:
-        _check_level(spectra, band.low, exponents, cuts, warn)
     rows = zip(times, exponents.tolist(), cuts.tolist(), strict=True)
     return tuple((time, round(exponent, 3), float(f"{cut:.4g}")) for time, exponent, cut in rows)
 
 
-def _check_level(spectra: Spectra, low_cut_hz: float, exponents: Floats, cuts: Floats, warn: Warn) -> None:
-    """Warn if the signal lies so far above the default reference frequency that the boost will raise its level."""
-    frequencies, powers = spectra.frequencies, np.exp(2 * spectra.smooth)
-    bands = [Band(low_cut_hz, cut, Band.middle(low_cut_hz, cut)) for cut in cuts]
-    filters = np.array([band.gains(frequencies, exponent) for band, exponent in zip(bands, exponents, strict=True)])
-    gains = np.sqrt((powers * filters**2).sum(axis=1) / powers.sum(axis=1))
+def check_gain(boost: Operator, traces: Floats, stream: Stream, windows: Windows, band: Band, warn: Warn) -> None:
+    """Warn if the boost, tried on the traces, raises their level far in any half of a window.
+
+    The spectra cannot tell that, since they count all traces alike and leave out narrow peaks.
+    """
+    length = max(round(windows.length / 2 / stream.interval_ms), 1)
+    starts = np.linspace(0, stream.samples, max(stream.samples // length, 1), endpoint=False).astype(int)
+    boosted = boost.apply(traces, stream.first_delay_ms) * (traces != 0)
+    before, after = (np.add.reduceat(np.einsum("ij,ij->j", one, one, dtype=float), starts) for one in (traces, boosted))
+    gains = np.sqrt(after / (before + _SILENCE**2 * before.max()))
     worst = int(gains.argmax())
-    if gains[worst] > _GREATEST_GAIN and exponents[worst] > 0:
-        better = bands[worst].reference * gains[worst] ** (1 / exponents[worst])
-        warn(f"the boost raises the level up to {gains[worst]:.0f} times; --fref {better:.0f} would keep it")
+    if gains[worst] > _GREATEST_GAIN:
+        time = stream.times_ms[[starts[worst] + min(length, stream.samples) // 2]]
+        exponent, remedy = boost.exponents(time)[0], "lower the exponents there"
+        if exponent > 0:
+            reference = Band.middle(band.low, boost.high_cuts(time)[0] if isinstance(boost, CutBoost) else band.high)
+            remedy += f" if that is noise, or --fref {reference * gains[worst] ** (1 / exponent):.0f} would keep it"
+        warn(f"the boost raises the level up to {gains[worst]:.0f} times, near {time[0]:.0f} ms; {remedy}")

@@ -17,6 +17,7 @@ from usp.tool import report
 from usp.tool.notes import Notes
 from usp.tool.plan import Plan
 from usp.tools.tvdafd import Tvdafd
+from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.boost import Band, Boost, Operator, Windows
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.table import BoostTable, Points, format_boost, has_cuts, parse_boost
@@ -51,9 +52,17 @@ def plan_table(tool: Tvdafd, table: BoostTable, stream: Stream, notes: Notes) ->
 
 
 def _plan_estimate(tool: Tvdafd, path: str, source: Source, notes: Notes) -> Plan:
-    points = _estimate(tool, source, notes)
+    from usp.tools.tvdafd.estimate import check_gain, estimated_points  # here, so that -B does not pay for it
+
+    stream, find_cuts = source.stream, tool.high_cut_hz is None
+    windows, band = _windows_and_band(tool, stream.interval_ms, notes.warn)
+    traces, delays = _first_traces(tool, source)
+    points = estimated_points(traces, delays, stream.interval_ms, windows, band, notes.warn, find_cuts=find_cuts)
     notes.save(path, format_boost(points))
-    return _plan(tool, _boost(tool, points, source.stream, notes), points, source.stream)
+    boost = _boost(tool, points, stream, notes)
+    if tool.reference_hz is None:
+        check_gain(boost, traces, stream, windows, band, notes.warn)
+    return _plan(tool, boost, points, stream)
 
 
 def _windows_and_band(tool: Tvdafd, interval_ms: float, warn: Warn) -> tuple[Windows, Band]:
@@ -131,16 +140,15 @@ def _chosen(tool: Tvdafd, record: Record) -> Mask:
     return chosen & record.live
 
 
-def _estimate(tool: Tvdafd, source: Source, notes: Notes) -> Points:
-    from usp.tools.tvdafd.estimate import estimated_points  # here, so that -B does not pay for it
-
+def _first_traces(tool: Tvdafd, source: Source) -> tuple[Floats, Floats]:
+    """The samples to estimate from, less any bias, and their traces' delays."""
     stream = source.stream
-    windows, band = _windows_and_band(tool, stream.interval_ms, notes.warn)
 
     def take(record: Record) -> tuple[int, Floats, Floats]:
         """The record's number, and the samples and delays of its chosen traces."""
         rows = _chosen(tool, record) & non_zero_rows(record.samples) & tool.chosen_records.holds(record.number)
-        return record.number, record.samples[rows], record.delays_ms[rows]
+        samples = record.samples[rows]
+        return record.number, samples if (bias := bias_in(samples)) is None else samples - bias, record.delays_ms[rows]
 
     traces: list[Floats] = [np.empty((0, stream.samples), np.float32)]
     delays: list[float] = []
@@ -150,13 +158,4 @@ def _estimate(tool: Tvdafd, source: Source, notes: Notes) -> Points:
             delays += its_delays.tolist()
         if len(delays) * stream.samples >= _SAMPLES_TO_ESTIMATE_FROM or tool.chosen_records.ends_before(number):
             break
-    return estimated_points(
-        np.concatenate(traces),
-        np.array(delays),
-        stream.interval_ms,
-        windows,
-        band,
-        notes.warn,
-        find_cuts=tool.high_cut_hz is None,
-        check_level=tool.reference_hz is None,
-    )
+    return np.concatenate(traces), np.array(delays)
