@@ -66,7 +66,7 @@ class Format(ABC):
 
     @abstractmethod
     def lengths(self, record: Record, name: str) -> Floats:
-        """The word of this SU name, under the coordinates' scalar."""
+        """The word of this SU name, under the coordinates' scalar, or an elevation under its own."""
 
     @abstractmethod
     def has_angles(self, record: Record) -> Mask:

@@ -13,6 +13,7 @@ from usp.tools.pomega.picking.ridges import Ridge
 # The ground may change along the line, which moves a curve along both axes. So a stretch is a higher mode only if it is
 # this many times as fast as the other positions already were at a frequency so many times lower.
 _FASTER, _LOWER = 1.25, 1.5
+_MOST_WITNESSES = 50
 _LONG_WAVE = 0.5  # of the longest wavelength; higher modes seldom carry waves so long
 
 
@@ -21,6 +22,7 @@ def compare_modes(curves: Sequence[PositionCurve]) -> list[PositionCurve]:
     picked = [curve for curve in curves if curve.fundamental]
     trusted = {curve.number for curve in picked if _has_long_waves(curve)}
     witnesses = {one.number: points(one.fundamental) for one in picked if one.number in trusted or not trusted}
+    witnesses = dict(list(witnesses.items())[:: len(witnesses) // _MOST_WITNESSES + 1])
     judged = []
     for curve in curves:
         others = [picks for number, picks in witnesses.items() if number != curve.number]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from usp.errors import ParameterError
 from usp.masw.blows import METRES
 from usp.masw.combining import Curve
 from usp.masw.imaging import Imaging, Window, window_of_surface_waves
-from usp.masw.modes import sort_modes, sort_out_air
+from usp.masw.modes import lies_under, sort_modes, sort_out_air
 from usp.masw.positions import Position
 from usp.tools.pomega.picking.curve import best_curve, within
 from usp.tools.pomega.picking.ridges import Ridge, find_peaks, find_ridges
@@ -57,7 +58,7 @@ class PositionCurve(NamedTuple):
 
 
 def curve_of(number: int, position: Position, command: Masw) -> PositionCurve:
-    stack, distances, metres = position.stack(), position.distances, METRES[position.blows[0].unit]
+    stack, distances, metres = position.stack, position.distances, METRES[position.blows[0].unit]
     duration = stack.shape[1] * position.interval_s
     window = window_of_surface_waves(stack, distances, position.interval_s)
     if command.window_ms is not None:
@@ -67,8 +68,6 @@ def curve_of(number: int, position: Position, command: Masw) -> PositionCurve:
                 f"--window starts after the end of {position.blows[0].name}, at {1000 * duration:g} ms"
             )
     highest = min(command.high_hz, *(blow.highest_hz for blow in position.blows))
-    if highest < command.low_hz + 1:
-        raise ParameterError(f"{position.blows[0].name} holds nothing above {highest:g} Hz; lower -fmin")
     stated = command.slowest, command.fastest
     slowest, fastest = (
         default if given is None else given * metres for given, default in zip(stated, SOILS, strict=True)
@@ -84,12 +83,22 @@ def curve_of(number: int, position: Position, command: Masw) -> PositionCurve:
     wavelengths = _SHORTEST_WAVE * image.spacing, min(image.length, _LONGEST_WAVE * float(distances.mean()))
     if command.wavelengths is not None:
         wavelengths = command.wavelengths[0] * metres, command.wavelengths[1] * metres
-    precise = [one.part(_errors(one, image) < _LARGEST_ERROR) for one in find_ridges(image)]
-    ridges = within(precise, (slowest, fastest), wavelengths)
-    ridges = [one for one in ridges if len(one.rows) > image.oversampling]  # one independent frequency is no curve
-    ridges, air = (ridges, []) if command.keeps_air_wave else sort_out_air(ridges)
-    curve = best_curve(ridges, image)
+
+    def pick(image: WavenumberImage) -> tuple[list[Ridge], list[Ridge]]:
+        precise = [one.part(_errors(one, image) < _LARGEST_ERROR) for one in find_ridges(image)]
+        ridges = within(precise, (slowest, fastest), wavelengths)
+        ridges = [one for one in ridges if len(one.rows) > image.oversampling]  # one independent frequency is no curve
+        ridges, air = (ridges, []) if command.keeps_air_wave else sort_out_air(ridges)
+        return best_curve(ridges, image), air
+
+    curve, air = pick(image)
     fundamental, higher = (curve, []) if command.keeps_all_modes else sort_modes(curve, image)
+    if curve and not command.keeps_all_modes:  # a strong higher mode hides the fundamental, so look under the picks
+        under = imaging._replace(without=fundamental or higher)
+        rest = under.image(stack, distances, position.interval_s)
+        if lies_under(slower := sort_modes(pick(rest)[0], rest)[0], under.without, image):
+            fundamental, higher, imaging = slower, curve, under
+            image = replace(image, coherence=np.maximum(image.coherence, rest.coherence))
     return PositionCurve(
         number, position, imaging, image, (slowest, fastest), wavelengths, fundamental, higher, air, []
     )

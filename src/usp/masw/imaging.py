@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,15 @@ from scipy.ndimage import uniform_filter1d
 from scipy.special import j0, y0
 
 from usp.arrays import Complexes, Floats
+from usp.tools.pomega.picking.ridges import Ridge
 from usp.tools.pomega.picking.wavenumbers import WavenumberImage, plane_waves, wavenumber_image
 
 _ENVELOPE_S = 0.05
 _AFTER_PEAK, _SHORTEST_WINDOW_S = 1.5, 0.5  # the window ends this many times as late as the farthest trace's peak
 _TAPER = 0.2  # of the window's length, after its end
 _NEAR_FIELD = 0.5  # wavelengths
+_FAR_FIELD = 20.0  # radians, beyond which two terms give the Hankel function's phase to 1e-5
+_DRIFTS = 2  # terms of a polynomial
 _COARSEST_STEP_HZ, _LEAST_OVERSAMPLING = 0.5, 2
 
 
@@ -44,6 +48,7 @@ class Imaging(NamedTuple):
     band_hz: tuple[float, float]
     slowest: float
     has_plane_waves: bool
+    without: Sequence[Ridge] = ()  # waves that are taken out first
 
     def image(self, samples: Floats, distances: Floats, interval_s: float) -> WavenumberImage:
         """Its frequencies depend on the window alone, so a stack and its blows share them."""
@@ -55,10 +60,28 @@ class Imaging(NamedTuple):
         times = interval_s * np.arange(samples.shape[1], dtype=np.float64)
         used = (weights := self.window.weights(times)) > 0
         spectra = np.fft.rfft((samples[live] * weights)[:, used], size)[:, bins].T
+        for ridge in self.without:
+            spectra[ridge.rows] = _less_wave(spectra[ridge.rows], ridge.wavenumbers, distances[live])
         phases = (spectra / np.maximum(np.abs(spectra), 1e-300)).astype(np.complex64)
         steering = plane_waves if self.has_plane_waves else _cylindrical_waves
         oversampling = 1 / (step_hz * length_s)
         return wavenumber_image(phases, frequencies, distances[live], self.slowest, oversampling, steering)
+
+
+def _less_wave(spectra: Complexes, wavenumbers: Floats, distances: Floats) -> Complexes:
+    """(frequency, trace) spectra, less a wave whose size and phase may drift slowly along the spread."""
+    angles = 2 * np.pi * np.outer(wavenumbers, distances)
+    phasors = np.exp(1j * _hankel_phase(angles))
+    flat = spectra * phasors / (np.linalg.norm(spectra, axis=0) + 1e-300)
+    drifts = np.linalg.qr(np.vander(distances / distances.max(), _DRIFTS))[0]
+    rest: Complexes = (flat - flat @ drifts @ drifts.T) / phasors
+    return rest
+
+
+def _hankel_phase(angles: Floats) -> Floats:
+    phases, near = angles - np.pi / 4 - 1 / (8 * np.maximum(angles, _FAR_FIELD)), angles < _FAR_FIELD
+    phases[near] = np.arctan2(y0(angles[near]), j0(angles[near]))
+    return phases
 
 
 def _cylindrical_waves(angles: Floats) -> Complexes:
@@ -67,5 +90,5 @@ def _cylindrical_waves(angles: Floats) -> Complexes:
     Nearer still the surface wave has not yet formed, so those traces count for less.
     """
     weights = np.minimum(angles / (2 * np.pi * _NEAR_FIELD) + 1e-6, 1) ** 2
-    factors: Complexes = weights * np.exp(1j * np.arctan2(y0(angles), j0(angles)))
+    factors: Complexes = weights * plane_waves(_hankel_phase(angles))
     return factors

@@ -11,7 +11,7 @@ from usp.engine.log import Log
 from usp.engine.signals import ignore_stop_signals
 from usp.errors import ClosedPipeError, DataError, ParameterError
 from usp.io.files.side_file import SideFile
-from usp.masw.blows import field_files, read_blows
+from usp.masw.blows import field_files, of_one_component, read_blows
 from usp.masw.combining import Point, combine
 from usp.masw.comparing import compare_modes
 from usp.masw.curves import PositionCurve, curve_of
@@ -31,13 +31,15 @@ def run(command: Masw, log: Log) -> None:
     with ExitStack() as stack:
         names = [*filter(None, (command.picks_path, command.plot_path)), command.output_path]
         files = {name: stack.enter_context(SideFile(name)) for name in names}
-        blows = [blow for path in paths for blow in read_blows(path, command, log.warn)]
-        positions = group(blows, stack=not command.keeps_blows_apart)
+        blows = [blow for path in paths for blow in read_blows(path, command, log.warn, is_alone=len(paths) == 1)]
+        if not blows:
+            raise DataError("no file holds a blow that can be used; see `usp info`")
+        positions = group(of_one_component(blows, log.warn), log.warn, stack=not command.keeps_blows_apart)
         curves = [curve_of(number, position, command) for number, position in enumerate(positions, 1)]
         chosen = [one for one in curves if not command.chosen_positions or one.number in command.chosen_positions]
         if not command.keeps_all_modes:
             chosen = compare_modes(chosen)
-            curves = [next((one for one in chosen if one.number == curve.number), curve) for curve in curves]
+            curves = list({one.number: one for one in curves + chosen}.values())
         for curve in curves:
             describe(curve, log)
         if beyond := [number for number in command.chosen_positions or () if number > len(positions)]:

@@ -67,7 +67,7 @@ class TraceHeaderFormat(Format):
         return self.time_ms(record, SEGY["delrt"])
 
     def lengths(self, record: Record, name: str) -> Floats:
-        return record.scaled(SEGY[name], SEGY["scalco"])
+        return record.scaled(SEGY[name], SEGY["scalel" if name.endswith("elev") else "scalco"])
 
     def has_angles(self, record: Record) -> Mask:
         unit = record.word(SEGY["counit"])

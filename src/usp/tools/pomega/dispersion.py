@@ -46,19 +46,18 @@ class Scan(NamedTuple):
         return self.spacing_hz * np.arange(self.last_bin + 1, dtype=np.float64)
 
 
-def phase_shift_image(samples: Floats, distances: Floats, delays_ms: Floats, scan: Scan) -> Floats:
-    """F as (slowness, frequency), for (trace, sample) data."""
+def phase_shift_image(phases: Complexes, distances: Floats, delays_ms: Floats, scan: Scan) -> Floats:
+    """F as (slowness, frequency), from `unit_spectra`."""
     rays, bins = len(scan.slownesses), range(scan.first_bin, scan.last_bin + 1)
     firsts = scan.slownesses[0] * distances - delays_ms / 1000
     steps = distances * (scan.slownesses[-1] - scan.slownesses[0]) / max(rays - 1, 1)
     steering = steering_for(np.array([firsts, steps], np.float64).tobytes(), rays, bins, scan.spacing_hz)
-    phases = unit_spectra(samples, scan)
     image = np.zeros((rays, scan.last_bin + 1), np.float32)
     in_band = image[:, scan.first_bin :]
     for own, by_coarse, by_fine in steering.factors():
         sums = (by_coarse * phases[own]).transpose(1, 0, 2) @ by_fine.transpose(1, 2, 0)
         in_band[:, own] = np.abs(sums).reshape(len(sums), -1)[:, :rays].T
-    return np.minimum(image, len(samples), out=image)
+    return np.minimum(image, len(distances), out=image)
 
 
 def unit_spectra(samples: Floats, scan: Scan) -> Complexes:

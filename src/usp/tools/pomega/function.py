@@ -11,7 +11,7 @@ from usp.arrays import Floats, non_zero_rows
 from usp.errors import DataError
 from usp.tool.arrays import call, pair, per_trace, record_of, stated_interval
 from usp.tools.pomega import Pomega
-from usp.tools.pomega.dispersion import phase_shift_image
+from usp.tools.pomega.dispersion import phase_shift_image, unit_spectra
 from usp.tools.pomega.picking.curve import Pick
 from usp.tools.pomega.picking.from_scan import image_to_pick, pick
 from usp.tools.pomega.plan import scan_for
@@ -88,12 +88,14 @@ def pomega(
         )
         record = record_of(samples, live, tool.interval_ms)
         scan = scan_for(tool, record.stream, this.notes.warn)
-    used = record.live & non_zero_rows(record.samples)
-    ranges = np.abs(per_trace("distances", distances, len(record)))[used]
-    if not used.any() or np.ptp(ranges) == 0:
-        raise DataError("an image needs live traces at two distances or more")
-    traces, delays = record.samples[used], per_trace("delays_ms", delays_ms, len(record))[used]
-    image = phase_shift_image(traces, ranges, delays, scan)
+        used = usable_traces(record, record.live, this.notes.warn)
+        offsets = per_trace("distances", distances, len(record))[used]
+        if not used.any() or np.ptp(ranges := np.abs(offsets)) == 0:
+            raise DataError("an image needs live traces at two distances or more")
+        refuse_stray_offsets(record, used, ranges)
+        delays = per_trace("delays_ms", delays_ms, len(record))[used]
+        traces, delays, phases = sound_traces(record, used, offsets, delays, scan, this.notes.warn)
+    image = phase_shift_image(phases, ranges, delays, scan)
     picks, _ = pick(image_to_pick(traces, ranges, delays, scan), scan)
     curve = np.array([tuple(one) for one in picks], [(field, np.float64) for field in Pick._fields])
     return Dispersion(image, 1 / scan.slownesses, scan.frequencies, curve)

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from usp import limits
-from usp.arrays import Floats, Mask, non_zero_rows
+from usp.arrays import Floats, Mask
 from usp.axes import DISPERSION_IMAGE
 from usp.errors import DataError, ParameterError, Warn
 from usp.io.headers import words
-from usp.io.headers.geometry import trace_offsets
 from usp.io.streams.dataset import Source
 from usp.io.streams.fresh import FreshRecords
 from usp.record import Record, Stream
@@ -20,7 +19,8 @@ from usp.tool.notes import Notes, Totals
 from usp.tool.plan import Needs, Plan, Shape
 from usp.tools.pomega import Pomega
 from usp.tools.pomega.dispersion import Scan, phase_shift_image
-from usp.tools.pomega.sides import split_sides
+from usp.tools.pomega.mending import sound_traces
+from usp.tools.pomega.spread import ground_offsets, split_sides, usable_traces
 
 if TYPE_CHECKING:
     from usp.tools.pomega.picking.wavenumbers import WavenumberImage
@@ -69,19 +69,20 @@ class _Imaging:
             )
         chosen = np.zeros(len(record), bool)
         chosen[tool.used_traces.within(len(record))] = True
-        used = chosen & record.live & non_zero_rows(record.samples)
+        used = usable_traces(record, chosen, notes.warn)
         has_labels = stream.format.fixed_records or stream.key is not None
         label = (has_labels and words.record_label(record, words.named(stream, "RecNum"))) or record.number
         to_pick = None
         # A record of dead traces gives an empty image. Choosing a single trace is a mistake, and stops the job.
         if used.sum() > 1 or (used.any() and chosen.sum() == 1):
-            distances = self._distances(record, used, notes)
-            samples = record.samples if used.all() else record.samples[used]
-            image, traces = phase_shift_image(samples, distances, record.delays_ms[used], self._scan), len(distances)
+            offsets = self._offsets(record, used, notes)
+            samples, delays_ms, phases = sound_traces(record, used, offsets, self._scan, notes.warn)
+            distances = np.abs(offsets)
+            image, traces = phase_shift_image(phases, distances, delays_ms, self._scan), len(distances)
             if tool.picks_path or tool.plots(record) or (tool.stack and tool.plot_path):
                 from usp.tools.pomega.picking.from_scan import image_to_pick
 
-                to_pick = image_to_pick(samples, distances, record.delays_ms[used], self._scan)
+                to_pick = image_to_pick(samples, distances, delays_ms, self._scan)
         else:
             notes.warn(f"record {record.number} has fewer than two live traces, so its image is empty")
             image, traces = np.zeros(self._shape, np.float32), 0
@@ -95,9 +96,9 @@ class _Imaging:
             notes.add("to pick", to_pick)
         return []
 
-    def _distances(self, record: Record, used: Mask, notes: Notes) -> Floats:
-        offsets, origin, _ = trace_offsets(record, notes.warn, used, spread=self._tool.stated_spread())
-        distances = np.abs(offsets[used])
+    def _offsets(self, record: Record, used: Mask, notes: Notes) -> Floats:
+        offsets, origin, _ = ground_offsets(record, used, self._tool.stated_spread(), notes.warn)
+        distances = np.abs(offsets)
         if len(distances) == 1:
             raise DataError(
                 f"record {record.number} has one trace to use; check -ns, -ne and --key, as --x1 and --dx cannot help"
@@ -107,14 +108,14 @@ class _Imaging:
                 f"all {len(distances)} live traces of record {record.number} are at the distance {distances[0]:g}; "
                 "state the geometry with --x1 and --dx"
             )
-        if (self._tool.picks_path or self._tool.plot_path) and min(map(len, split_sides(offsets[used]))) > 1:
+        if (self._tool.picks_path or self._tool.plot_path) and min(map(len, split_sides(offsets))) > 1:
             notes.warn(
                 "the two sides of a split spread are folded into one image, which blurs the curve if the ground "
                 "differs; take one side with -ns and -ne, or use `usp masw`"
             )
         extent = f"{distances.min():.6g} to {distances.max():.6g}"
         notes.say(f"record {record.number}: {len(distances)} traces at {extent}, from {origin}")
-        return distances
+        return offsets
 
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:
         if "image" not in totals:

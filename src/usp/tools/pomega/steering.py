@@ -47,7 +47,7 @@ class Steering:
     def _new_factors(self) -> Iterator[Factors]:
         bins, turns = self._bins, self._spacing_hz * self._seconds  # of the phase, for each bin of frequency
         chunk = min(max(1, _CHUNK_ELEMENTS // (self._traces * self._fine)), len(bins))
-        within_chunk = _phasors(np.arange(float(chunk))[:, None] * turns)
+        within_chunk = phasors(np.arange(float(chunk))[:, None] * turns)
         at_first, to_next = (np.exp(2j * np.pi * count * turns) for count in (bins.start, chunk))
         for first in range(0, len(bins), chunk):
             start, coarse, fine = within_chunk[:, : len(bins) - first] * at_first.astype(np.complex64)
@@ -58,7 +58,7 @@ class Steering:
 steering_for = lru_cache(maxsize=2)(Steering)  # two, for shots from either end of a spread
 
 
-def _phasors(turns: Floats) -> Complexes:
+def phasors(turns: Floats) -> Complexes:
     angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
     result = np.empty(angles.shape, np.complex64)
     result.real, result.imag = np.cos(angles), np.sin(angles)

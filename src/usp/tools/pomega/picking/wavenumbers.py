@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from usp.arrays import Complexes, Floats
+from usp.tools.pomega.steering import phasors
 
 _STEPS_A_LOBE = 12
 _MOST_STEPS, _STEPS_AT_ONCE = 2**14, 512
@@ -59,7 +60,7 @@ class WavenumberImage:
 
 
 def plane_waves(angles: Floats) -> Complexes:
-    return np.exp(1j * angles)
+    return phasors(angles / (2 * np.pi))
 
 
 def wavenumber_image(
