@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Floats, Integers, Mask
-from usp.tools.bdmute.first_breaks.traces import Traces, windows
+from usp.tools.bdmute.first_breaks.traces import Traces, in_blocks, windows
 
 _SEARCH_BEFORE, _SEARCH_AFTER = 1.0, 0.5  # periods about a rough time
 _UNSEEN = 2e-3  # of a window's energy: a precursor this faint is not the onset
@@ -35,8 +35,12 @@ SAME_ONSET = Match(0.25, 0.5, 0.25, 3)
 
 def onsets(traces: Traces, rough: Integers, reach: float = _SEARCH_BEFORE) -> Integers:
     """The last sample of noise on each trace, by Akaike's criterion, within `reach` periods of a rough time."""
+    return in_blocks(lambda rows: _onsets(traces, rows, rough[rows], reach), traces.smooth.shape).astype(int)
+
+
+def _onsets(traces: Traces, rows: slice, rough: Integers, reach: float) -> Floats:
     before, after = round(_SEARCH_BEFORE * traces.period), round(_SEARCH_AFTER * traces.period) + 2
-    pieces = windows(traces.smooth, rough - before, before + after)
+    pieces = windows(traces.smooth[rows], rough - before, before + after)
     splits = np.arange(2, before + after - 1)
     rest = before + after - splits
     sums, squares = np.cumsum(pieces, axis=1), np.cumsum(pieces**2, axis=1)
@@ -47,8 +51,9 @@ def onsets(traces: Traces, rough: Integers, reach: float = _SEARCH_BEFORE) -> In
     signal += level**2
     floor = _UNSEEN * pieces.var(axis=1, keepdims=True) + np.finfo(float).tiny
     # Zeros before the recording are not quieter than its noise.
-    is_cut = (rough - before < traces.starts)[:, None]
-    floor += is_cut * np.minimum(traces.bands[0].noise(rough[:, None]) / 2, pieces.var(axis=1, keepdims=True) / 10)
+    is_cut = (rough - before < traces.starts[rows])[:, None]
+    recorded_noise = traces.bands[0].noise(rough[:, None], rows)
+    floor += is_cut * np.minimum(recorded_noise / 2, pieces.var(axis=1, keepdims=True) / 10)
     criterion = splits * np.log(np.maximum(noise, 0) + floor) + rest * np.log(np.maximum(signal, 0) + floor)
     criterion[:, np.abs(splits - before) > reach * traces.period] = np.inf
     return np.asarray((rough - before + splits[criterion.argmin(axis=1)] - 1).clip(0, traces.length - 1))
@@ -60,9 +65,19 @@ def agreed(traces: Traces, picks: Integers, trusted: Mask, match: Match) -> tupl
     Unlike a smoothing of the times, this keeps statics, and the corner at the shot. The mask says on which traces most
     of the neighbours match and agree.
     """
-    before, after, lag = (round(share * traces.period) for share in (match.before, match.after, match.lag))
+    moves, are_alike = in_blocks(
+        lambda rows: _votes(traces.smooth[rows], traces.period, picks[rows], trusted[rows], match),
+        traces.smooth.shape,
+        match.neighbours,
+    ).T
+    return picks + moves, are_alike > 0
+
+
+def _votes(traces: Floats, period: int, picks: Integers, trusted: Mask, match: Match) -> Floats:
+    """For each trace, the move that its neighbours vote for, and whether most agree."""
+    before, after, lag = (round(share * period) for share in (match.before, match.after, match.lag))
     length = before + after
-    pieces = windows(traces.smooth, picks - before - lag, length + 2 * lag)
+    pieces = windows(traces, picks - before - lag, length + 2 * lag)
     sums, squares = (_running_sums(values, length) for values in (pieces, pieces**2))
     sizes = np.sqrt(np.maximum(squares - sums**2 / length, 0) + _FLAT)  # at each lag, without the mean
     shapes = (pieces[:, lag : lag + length] - sums[:, [lag]] / length) / sizes[:, [lag]]
@@ -76,8 +91,8 @@ def agreed(traces: Traces, picks: Integers, trusted: Mask, match: Match) -> tupl
         lags.append(np.where(votes & (likeness.max(axis=1) >= _LEAST_LIKENESS), likeness.argmax(axis=1) - lag, np.nan))
         voters += votes
     moves = np.nanmedian(lags, axis=0)
-    agreeing = (np.abs(lags[1:] - moves) <= _AGREEMENT * traces.period).sum(axis=0)
-    return picks + moves, agreeing > voters / 2
+    agreeing = (np.abs(lags[1:] - moves) <= _AGREEMENT * period).sum(axis=0)
+    return np.column_stack([moves, agreeing > voters / 2])
 
 
 def _running_sums(values: Floats, length: int) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from usp.arrays import Floats, Integers, Mask
-from usp.tools.bdmute.first_breaks.traces import Traces
+from usp.tools.bdmute.first_breaks.traces import Traces, in_blocks
 
 _STEPS_A_PERIOD = 8
 _JUMP_PERIODS = 0.5  # the window in which the energy after a time is measured
@@ -27,18 +27,22 @@ def earliest_arrival(traces: Traces, zeros: Floats) -> Integers:
     """A rough time on each trace, whether or not it has an arrival. `zeros` is the sample of the shot on each."""
     step = math.ceil(traces.period / _STEPS_A_PERIOD)
     # The traces may start at different times, so the columns of the scores count from the shot.
-    origins = np.rint(zeros).astype(int)
+    # One that starts after the earliest has ended is moved up, or there would be no limit to the columns.
+    origins = np.rint(np.maximum(zeros, zeros.max() - traces.length)).astype(int)
     columns = np.arange(max(-origins.max(), -step), traces.length - origins.min(), step)
-    times = origins[:, None] + columns
-    scores = np.maximum(traces.jump(times.clip(0, traces.length), _JUMP_PERIODS), 0)
-    scores[times < 0] = 0
+
+    def scores_of(rows: slice) -> Floats:
+        times = origins[rows, None] + columns
+        return np.where(times < 0, 0, np.maximum(traces.jump(times.clip(0, traces.length), _JUMP_PERIODS, rows), 0))
+
+    scores = in_blocks(scores_of, traces.smooth.shape)
     rows, steps_a_period = np.arange(len(scores)), traces.period / step
 
     path = _follow(scores, steps_a_period)
     for _ in range(_MOST_ARRIVALS - 1):
-        before = np.where(np.arange(len(columns)) < path[:, None] - _EARLIER_PERIODS * steps_a_period, scores, 0)
-        earlier = _follow(before[:, : path.max() + 1], steps_a_period)
-        jumps, is_close = before[rows, earlier], path - earlier < _PRECURSOR_PERIODS * steps_a_period
+        ends = path - _EARLIER_PERIODS * steps_a_period
+        earlier = _follow(scores[:, : path.max() + 1], steps_a_period, ends[:, None])
+        jumps, is_close = scores[rows, earlier] * (earlier < ends), path - earlier < _PRECURSOR_PERIODS * steps_a_period
         doubt = is_close * (scores[rows, path] - jumps).clip(0, _PRECURSOR_DB)
         is_arrival = in_a_run(jumps - doubt, _EARLIER_DB)
         if not is_arrival.any():
@@ -46,7 +50,7 @@ def earliest_arrival(traces: Traces, zeros: Floats) -> Integers:
         # Hide what follows the earlier arrival, so that the path takes it and follows it as far as it can.
         scores[is_arrival[:, None] & (np.arange(len(columns)) > earlier[:, None] + steps_a_period / 2)] = 0
         path = _follow(scores, steps_a_period)
-    return np.asarray(times[rows, path].clip(0, traces.length - 1))
+    return np.asarray((origins + columns[path]).clip(0, traces.length - 1))
 
 
 def in_a_run(jumps_db: Floats, least_db: float) -> Mask:
@@ -54,24 +58,27 @@ def in_a_run(jumps_db: Floats, least_db: float) -> Mask:
     return np.asarray(median_filter(jumps_db, _RUN_TRACES, mode="mirror") >= least_db)
 
 
-def _follow(scores: Floats, steps_a_period: float) -> Integers:
-    """The best path, found once with flat as the cheapest course and again with the dips of the first."""
+def _follow(scores: Floats, steps_a_period: float, ends: Floats | float = np.inf) -> Integers:
+    """The best path, found once with flat as the cheapest course and again with the dips of the first.
+
+    Only the columns before the `ends` score.
+    """
     cost = _BEND_DB / steps_a_period
-    path = _best_path(scores, np.zeros(len(scores) - 1, int), cost / 2)
-    return _best_path(scores, median_filter(np.diff(path), _DIP_TRACES, mode="mirror"), cost)
+    path = _best_path(scores, ends, np.zeros(len(scores) - 1, int), cost / 2)
+    return _best_path(scores, ends, median_filter(np.diff(path), _DIP_TRACES, mode="mirror"), cost)
 
 
-def _best_path(scores: Floats, dips: Integers, cost: float) -> Integers:
+def _best_path(scores: Floats, ends: Floats | float, dips: Integers, cost: float) -> Integers:
     """The column in each row for which the scores, less the costs of leaving the dips, add up to the most."""
     columns = np.arange(scores.shape[1])
-    ramp, totals = cost * columns, scores.copy()
+    ramp, totals = cost * columns, scores * (columns < ends)
     for row, dip in enumerate(dips):
-        best = totals[row]
+        best = totals[row] - totals[row].max()  # which keeps the totals small enough for float32
         from_above = np.maximum.accumulate(best + ramp) - ramp
         from_below = np.maximum.accumulate((best - ramp)[::-1])[::-1] + ramp
         origins = np.minimum(np.maximum(columns - dip, 0), columns[-1])
         reached = np.maximum(from_above, from_below)[origins] - cost * np.abs(columns - dip - origins)
-        totals[row + 1] += np.maximum(reached, best.max() - _LEAP_DB)
+        totals[row + 1] += np.maximum(reached, -_LEAP_DB)
     path = np.full(len(scores), totals[-1].argmax())
     for row in reversed(range(len(dips))):
         path[row] = (totals[row] - np.minimum(cost * np.abs(path[row + 1] - dips[row] - columns), _LEAP_DB)).argmax()

@@ -14,6 +14,7 @@ from usp.tools.bdmute.first_breaks.traces import (
     Traces,
     centred,
     dominant_period,
+    in_blocks,
     windows,
 )
 
@@ -39,24 +40,29 @@ def first_breaks(samples: Floats, interval_ms: float, delays_ms: Floats, offsets
     used = np.flatnonzero(live & (samples.min(axis=1) < samples.max(axis=1)) & (ends_ms > 0))
     if len(used) and samples.shape[1] >= _FEWEST_SAMPLES:
         used = used[picking_order(offsets[used])]
-        picks = _pick(centred(samples[used]), -delays_ms[used] / interval_ms, offsets[used])
+        data = in_blocks(lambda rows: centred(samples[used[rows]]), (len(used), samples.shape[1]))
+        zeros = -delays_ms[used] / interval_ms
+        picks = _pick(Traces(data, _arrivals_period(data, zeros)), zeros, offsets[used])
         times[used] = delays_ms[used] + interval_ms * picks
     return times
 
 
-def _pick(data: Floats, zeros: Floats, offsets: Floats) -> Floats:
-    """In samples. `zeros` is the sample of the shot on each trace."""
+def _arrivals_period(data: Floats, zeros: Floats) -> int:
+    """Ground roll may set a record's period, so that serves only to find the arrivals, whose own is then measured."""
     longest = data.shape[1] / FEWEST_PERIODS
     traces = Traces(data, dominant_period(data, longest))
     rough = earliest_arrival(traces, zeros)
-    # Ground roll may have set that period, so look again with the period of the arrivals themselves.
-    if (clear := _clear(traces, rough)).any():
-        length = _ARRIVAL_PERIODS * traces.period
-        arrivals = windows(traces.bands[0].traces, rough - length // 2, 3 * length // 2) * np.hanning(3 * length // 2)
-        traces = Traces(data, dominant_period(arrivals[clear], longest))
-        rough = earliest_arrival(traces, zeros)
+    if not (clear := _clear(traces, rough)).any():
+        return traces.period
+    length, band = _ARRIVAL_PERIODS * traces.period, traces.bands[0]
+    starts, taper = rough - length // 2, np.hanning(3 * length // 2)
+    arrivals = in_blocks(lambda rows: windows(band.filtered(rows), starts[rows], len(taper)) * taper, data.shape)[clear]
+    return dominant_period(arrivals, longest)
 
-    picks = _on_one_cycle(traces, onsets(traces, rough))
+
+def _pick(traces: Traces, zeros: Floats, offsets: Floats) -> Floats:
+    """In samples. `zeros` is the sample of the shot on each trace."""
+    picks = _on_one_cycle(traces, onsets(traces, earliest_arrival(traces, zeros)))
     picks = _strays_picked_again(traces, picks, zeros, offsets)
     trusted = _clear(traces, picks)
     times, _ = agreed(traces, picks, trusted, SAME_ONSET)

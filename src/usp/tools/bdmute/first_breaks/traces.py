@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.signal import butter, sosfilt, sosfiltfilt
 
@@ -25,6 +27,22 @@ _OPENING_PERIODS, _FEWEST_OPENING = 0.25, 4
 _OPENING_SHARE, _MUTED_SHARE = 0.03, 0.003
 _CAUTION = 3.0  # either stand-in is a guess, and is raised by this factor
 _SILENCE = 1e-6  # energy, beside that of a trace's largest sample
+_BLOCK_SAMPLES = 2**16
+
+
+def in_blocks(work: Callable[[slice], Floats], shape: tuple[int, ...], margin: int = 0) -> Floats:
+    """The results of `work` on a few rows at a time, as float32, so that what it needs on the way takes little memory.
+
+    `shape` is that of the traces. A block has `margin` more on each side, for work that looks at neighbours.
+    """
+    size, result = max(_BLOCK_SAMPLES // shape[1], 2 * margin, 1), np.empty(0, np.float32)
+    for start in range(0, shape[0], size):
+        first = max(start - margin, 0)
+        block = work(slice(first, start + size + margin))[start - first :][:size]
+        if not start:
+            result = np.empty((shape[0], *block.shape[1:]), np.float32)
+        result[start : start + size] = block
+    return result
 
 
 def centred(samples: Floats) -> Floats:
@@ -40,10 +58,11 @@ def centred(samples: Floats) -> Floats:
 def dominant_period(traces: Floats, longest: float) -> int:
     """In samples. Frequencies are weighed by their power squared, so that a floor of noise counts for little."""
     size = 2 * traces.shape[1]
-    power = np.abs(np.fft.rfft(traces - traces.mean(axis=1, keepdims=True), size)) ** 2
-    power /= np.maximum(power.sum(axis=1, keepdims=True), np.finfo(float).tiny)
-    frequencies = np.fft.rfftfreq(size)
-    weights = np.median(power, axis=0) ** 2 * frequencies  # each octave counts alike, so drift counts for little
+    means, frequencies = traces.mean(axis=1, keepdims=True, dtype=float), np.fft.rfftfreq(size)
+    power = in_blocks(lambda rows: np.abs(np.fft.rfft(traces[rows] - means[rows], size)) ** 2, traces.shape)
+    power /= np.maximum(power.sum(axis=1, keepdims=True), np.finfo(np.float32).tiny)
+    typical = np.median(power, axis=0, overwrite_input=True).astype(float)
+    weights = typical**2 * frequencies  # each octave counts alike, so drift counts for little
     period = weights.sum() / (weights @ frequencies) if weights.any() else 0
     return max(round(min(period, longest)), SHORTEST_PERIOD)
 
@@ -52,7 +71,7 @@ def windows(traces: Floats, starts: Integers, length: int) -> Floats:
     """A piece of each trace. Beyond the trace's ends it is zero."""
     places = starts[:, None] + np.arange(length)
     inside = places.clip(0, traces.shape[1] - 1)
-    return np.where(places == inside, np.take_along_axis(traces, inside, axis=1), 0)
+    return np.where(places == inside, np.take_along_axis(traces, inside, axis=1), np.float64(0))
 
 
 def _recorded(traces: Floats) -> tuple[Integers, Integers]:
@@ -69,32 +88,35 @@ class Traces:
         nyquist_share = 2 / period
         self.smooth = traces
         if _HIGH_CUT * nyquist_share < _HIGHEST_CUT:  # this takes out hiss, and most of the air wave
-            self.smooth = sosfiltfilt(butter(2, _HIGH_CUT * nyquist_share, output="sos"), traces, padtype="even")
-        self.bands = [Band(_low_cut(self.smooth, period, cut), period, self.starts, ends) for cut in _LOW_CUTS]
+            high_cut = butter(2, _HIGH_CUT * nyquist_share, output="sos")
+            self.smooth = in_blocks(lambda rows: sosfiltfilt(high_cut, traces[rows], padtype="even"), traces.shape)
+        self.bands = [Band(self.smooth, period, cut, self.starts, ends) for cut in _LOW_CUTS]
 
-    def jump(self, times: Integers, periods: float) -> Floats:
+    def jump(self, times: Integers, periods: float, rows: slice = slice(None)) -> Floats:
         """The energy in so many periods after each of the (trace, any) times, in dB above the noise before it."""
         count = round(periods * self.period)
-        wide, high = (band.after(times, count) / band.noise(times) for band in self.bands)
-        knows_noise = times - self.starts[:, None] >= _HIGH_BAND_PERIODS * self.period
+        wide, high = (band.after(times, count, rows) / band.noise(times, rows) for band in self.bands)
+        knows_noise = times - self.starts[rows, None] >= _HIGH_BAND_PERIODS * self.period
         return 10 * np.log10(np.maximum(wide, high * knows_noise))
 
 
-def _low_cut(traces: Floats, period: int, cut: float) -> Floats:
-    """It is causal, or it would put energy before the arrival. A lead-in keeps the trace's start from ringing it."""
-    lead = round(_LEAD_PERIODS * period) + 1
-    led = np.pad(traces, ((0, 0), (lead, 0)), "reflect", reflect_type="odd")
-    return np.asarray(sosfilt(butter(2, 2 * cut / period, "highpass", output="sos"), led - led[:, :1])[:, lead:])
-
-
 class Band:
-    """Filtered traces, and their energy about any (trace, any) times."""
+    """Traces under a low cut, and their energy about any (trace, any) times. Only its running sums are kept."""
 
-    def __init__(self, traces: Floats, period: int, starts: Integers, ends: Integers) -> None:
-        self.traces, self._period, self._starts = traces, period, starts[:, None]
-        self._sums = np.pad(np.cumsum(traces**2, axis=1), ((0, 0), (1, 0)))
+    def __init__(self, traces: Floats, period: int, cut: float, starts: Integers, ends: Integers) -> None:
+        self._traces, self._period, self._starts = traces, period, starts[:, None]
+        self._low_cut = butter(2, 2 * cut / period, "highpass", output="sos")
+        self._sums = in_blocks(
+            lambda rows: np.pad(np.cumsum(self.filtered(rows) ** 2, axis=1), ((0, 0), (1, 0))), traces.shape
+        )
         self._rows = self._sums.shape[1] * np.arange(len(traces))[:, None]
         self._quiet = np.array([[self._quiet_energy(*one)] for one in zip(self._sums, starts, ends, strict=True)])
+
+    def filtered(self, rows: slice) -> Floats:
+        """The cut is causal, or it would put energy before the arrival. A lead-in keeps the start from ringing it."""
+        lead = round(_LEAD_PERIODS * self._period) + 1
+        led = np.pad(self._traces[rows], ((0, 0), (lead, 0)), "reflect", reflect_type="odd")
+        return np.asarray(sosfilt(self._low_cut, led - led[:, :1])[:, lead:])
 
     def _quiet_energy(self, sums: Floats, start: int, end: int) -> float:
         if end - start < FEWEST_PERIODS * self._period:
@@ -105,18 +127,18 @@ class Band:
         most = (_MUTED_SHARE if start >= _FEWEST_OPENING else _OPENING_SHARE) * energies[-1]
         return float(max(_CAUTION * energies[int(_QUIET_QUANTILE * len(energies))], min(_CAUTION * opening, most)))
 
-    def _up_to(self, times: Integers) -> Floats:
-        return self._sums.take(self._rows + times.clip(0, self.traces.shape[1]))
+    def _up_to(self, times: Integers, rows: slice) -> Floats:
+        return self._sums.take(self._rows[rows] + times.clip(0, self._traces.shape[1]))
 
-    def after(self, times: Integers, count: int) -> Floats:
+    def after(self, times: Integers, count: int, rows: slice) -> Floats:
         """The mean energy of so many samples from each time on."""
-        return (self._up_to(times + count) - self._up_to(times)) / count + _SILENCE
+        return (self._up_to(times + count, rows) - self._up_to(times, rows)) / count + _SILENCE
 
-    def noise(self, times: Integers) -> Floats:
+    def noise(self, times: Integers, rows: slice) -> Floats:
         """The mean energy before each time."""
-        levels, total = [], self._up_to(times)
+        levels, total = [], self._up_to(times, rows)
         for periods in (_NOISE_PERIODS, _RECENT_PERIODS):
-            count = (times - self._starts).clip(0, round(periods * self._period))
+            count = (times - self._starts[rows]).clip(0, round(periods * self._period))
             missing = np.maximum(_QUIET_PERIODS * self._period - count, 0)
-            levels.append((total - self._up_to(times - count) + missing * self._quiet) / (count + missing))
+            levels.append((total - self._up_to(times - count, rows) + missing * self._quiet[rows]) / (count + missing))
         return np.asarray(np.maximum(levels[0], levels[1]) + _SILENCE)
