@@ -102,7 +102,8 @@ def test_offsets_that_disagree_with_the_coordinates_are_used_with_a_warning(job,
 @pytest.mark.parametrize("command", ["pomega", "bdmute -Ppicks -Mdiston"])
 def test_the_tools_warn_of_a_disagreement(job, command):
     job["picks"] = "1 0 10\n1 900 200\n"
-    assert job.run(command, shot(**EAST, offset=30 * np.arange(1, 25)), warning="disagree")
+    data = files.segy(files.noise(*ONES.shape), fldr=1, **EAST, offset=30 * np.arange(1, 25))
+    assert job.run(command, data, warning="disagree")
 
 
 def test_surveyed_offsets_may_stray_a_little_from_the_nominal_ones(job):
@@ -133,7 +134,7 @@ def test_degrees_that_are_not_labelled(job):
 
 
 def test_pomega_asks_for_the_geometry_when_it_has_only_angles(job):
-    job.fail("pomega", 1, "--x1", input=shot("su", counit=2, sx=36000, gx=36001 + np.arange(24)))
+    job.fail("pomega", 1, "--x1", input=files.su(files.noise(24, 50), counit=2, sx=36000, gx=36001 + np.arange(24)))
 
 
 def delayed_input(format):

@@ -50,7 +50,7 @@ def test_auxiliary_traces_pass_unchanged_and_are_dead_to_their_neighbours(job, c
 
 
 def test_pomega_leaves_auxiliary_traces_out(job):
-    job["with"] = shot("su")
+    job["with"] = shot("su", np.where(IS_AUXILIARY, CODES, 1))
     job["without"] = files.su(SHOT[~IS_AUXILIARY], fldr=1, offset=10 * (np.flatnonzero(~IS_AUXILIARY) + 1))
     assert job.run("pomega -Nwith") == job.run("pomega -Nwithout")
 
@@ -130,7 +130,7 @@ def test_su_traces_that_are_not_time_series(job, command, code, warning):
 
 
 def test_a_dispersion_image_is_no_time_series(job):
-    assert job.run("pomega | pomega", shot("sgy"), warning="not time series")
+    assert job.run("pomega | pomega", shot("sgy", np.minimum(CODES, 2)), warning=["not time series", "bias"])
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,8 @@ def test_uneven_spacing_and_bad_channels(masw):
         traces = blow(offsets, seed=seed)
         traces[[3, 10 + seed]], traces[7], traces[15] = 0, 50 * files.noise(500, seed=seed), -traces[15]
         data.append(seg2(traces, offsets))
-    result = masw(data)
+    result = masw(data, "-fmin9")
+    assert result.warnings.count("trace 16: the polarity is reversed") == 3
     result.follows(SOIL, 13, 60, 0.02)
     assert result.positions == 1
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import shots
 
-from usp.methods.polarity import links, reversed_traces
+from usp.methods.polarity import reversed_traces
 
 OFFSETS = 10.0 * np.arange(1, 49)
 
@@ -42,7 +42,6 @@ def test_a_late_trace_is_not_reversed(delay):
     samples = shot_with([])
     samples[20] = np.roll(samples[20], delay)
     assert found_in(samples) == []
-    assert links(samples).lags[18:22].tolist() == [0, delay, -delay, 0]
 
 
 @pytest.mark.parametrize("length", [1, 2, 8, 40, 300])

@@ -200,3 +200,34 @@ def test_picks_that_cannot_work_as_meant(job, check):
     stack = files.su(CUBE[0], cdp=100 + TRACES)
     result = files.parse(job.run("bdmute -Ppicks -Mnearon -hw cdp -rp0", stack), "su")
     assert result.samples.argmax(axis=1).tolist() == np.ceil((75 + 25 * TRACES) / 4).tolist()
+
+
+@pytest.mark.parametrize(("heading", "goes_by_channel"), [("FFID CHAN t", True), ("shot trace t", False)])
+def test_a_column_of_channels_goes_by_their_numbers(job, heading, goes_by_channel):
+    channels = np.array([1, 2, 9, 10, 12])
+    job["picks"] = f"{heading}\n1 1 8\n1 12 96\n"
+    result = job.process("bdmute -Ppicks -Mon -rp0", files.su(CUBE[0, :5], fldr=1, tracf=channels, offset=channels))
+    assert (files.parse(result, "su").samples.argmax(axis=1) == 2 * (channels if goes_by_channel else TRACES[:5])).all()
+
+
+@pytest.mark.parametrize("mark", [-999.25, -999, -9999, -99999, 1e30, -1e20])
+@pytest.mark.parametrize("kind", ["on", "off"])
+def test_marks_for_not_picked_are_left_out(check, mark, kind):
+    picks = "".join(f"1 {trace} {mark if trace in (3, 4) else 20 * trace}\n" for trace in TRACES)
+    check(picks, f"-M{kind}", 20 * TRACES, warning="picks line 3: the time")
+
+
+@pytest.mark.parametrize("mark", [-1, 0, 9999])
+def test_a_time_that_may_be_such_a_mark_is_obeyed_with_a_warning(check, mark):
+    times = np.where(TRACES == 5, mark, 200 + 4 * TRACES)
+    check("".join(f"1 {row + 1} {time}\n" for row, time in enumerate(times)), "-Moff", times, warning="line 5")
+    check("".join(f"1 {trace} {20 * abs(trace - 5)}\n" for trace in TRACES), "-Moff", 20 * abs(TRACES - 5))
+
+
+def test_offsets_that_cannot_be_those_of_the_picks_get_a_warning(check, job):
+    picks = "1 100 120\n1 500 400"
+    check(picks, "-Mdiston", 120, offsets=-100 - 50 * TRACES, warning="-A ignores the signs")
+    check(picks, "-Mdiston", 120, offsets=0, warning="no offsets")
+    job["picks"] = "1 100"
+    by_angles = files.su(CUBE[0], fldr=1, counit=2, sx=36000, sy=180000, gx=36000 + TRACES, gy=180000)
+    job.process("bdmute -Ppicks -Mnearon -v1500", by_angles, "coordinates are angles")

@@ -283,3 +283,26 @@ def test_a_pick_file_does_not_load_the_picker(job):
 def test_options_that_do_not_go_together(job, options, phrase):
     with pytest.raises(usp.ParameterError, match=phrase):
         job.process(f"bdmute {options}", files.su(np.ones((2, 50))))
+
+
+@pytest.mark.parametrize("strength", [0.2, 3])
+@pytest.mark.parametrize("gains", [1, np.linspace(2, 0.5, 24)[:, None]])
+def test_a_pulse_from_the_trigger_is_not_picked(job, strength, gains):
+    offsets, times = 2.0 * np.arange(3, 27), 0.25 * np.arange(600) - 20
+    onsets = np.minimum(offsets / 0.5, 18 + offsets / 1.8)
+    pulse = strength * gains * wave(np.ones(24), 6, times)
+    samples = wave(onsets, 12, times) + pulse + 0.01 * files.noise(24, 600)
+    data = files.su(samples, fldr=1, offset=offsets, delrt=-20, dt=250)
+    job.process("bdmute --first-breaks breaks", data, "as from the trigger")
+    assert table(job)[:, 2] == pytest.approx(onsets, abs=1.5)
+
+
+def test_radar_times_keep_their_digits(job):
+    job["in.su"] = files.su(shot(END_ON), fldr=1)
+    job.run("bdmute -Nin.su --interval 4e-6 --first-breaks breaks -rp0 --format segy", warning="interval of 0")
+    assert 1e6 * table(job)[:, 2] == pytest.approx(arrival_ms(END_ON), abs=PERIOD / 8)
+
+
+def test_a_junk_delay_is_refused(job):
+    data = files.su(shot(END_ON)[:, :100], fldr=1, dt=250, delrt=32000 * (END_ON == 200))
+    job.fail("bdmute --first-breaks breaks -Oout", 1, "record 1, trace 8: a delay of 32000 ms", input=data)

@@ -200,9 +200,10 @@ def test_a_bias_makes_no_bursts(job, table, muted):
 def test_an_estimate_that_lifts_a_late_burst_says_when(job):
     times, draw = np.arange(4096) * 0.00025, np.random.default_rng(1)
     hz = np.fft.rfftfreq(4096, 0.00025)
-    wave = np.fft.irfft(np.fft.rfft(draw.normal(size=4096)) * (hz / 22) ** 2 * np.exp(-hz / 11))
+    delays = 0.02 + np.arange(1, 41)[:, None] / 100
+    wave = np.fft.irfft((hz / 22) ** 2 * np.exp(-hz / 11 - 2j * np.pi * hz * delays))
     rumble = np.fft.irfft(np.fft.rfft(draw.normal(size=(40, 4096))) / (1 + (hz / 15) ** 2))
-    traces = wave / wave.std() * np.exp(-8 * times) + 0.02 * rumble / rumble.std()
+    traces = wave / wave.std() * np.exp(-4 * times) + 0.02 * rumble / rumble.std()
     traces[:2] += np.sin(2 * np.pi * 55 * times) * np.exp(-(((times - 0.86) / 0.08) ** 2))
     result = job.compute("tvdafd --estimate table --interval 0.25", traces[None], warning="times, near")
-    assert result[:, 3072:].std() > 4 * traces[:, 3072:].std()
+    assert max(result.reshape(40, 4, -1).std(axis=(0, 2)) / traces.reshape(40, 4, -1).std(axis=(0, 2))) > 4

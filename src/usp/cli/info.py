@@ -20,13 +20,16 @@ from usp.io.formats.usp import packing
 from usp.io.headers.geometry import trace_offsets
 from usp.io.headers.kinds import other_than_time_series
 from usp.io.streams.dataset import FileDataset
+from usp.methods.channels import faults_of
 from usp.progress import Progress
 from usp.record import ORDER_NAMES, Record, Stream, Word
 from usp.terminal import one_line
+from usp.wording import counted, traces_named
 
 _SCALARS = {"scalel": "elevation", "scalco": "coordinate", "sctrh": "time"}
 _POWERS_OF_TEN = (0, 1, 10, 100, 1000, 10000)
 _RECORDS_WHOSE_GEOMETRY_IS_CHECKED = 1000
+_RECORDS_LISTED = 10
 
 Facts = dict[str, Any]
 
@@ -35,16 +38,32 @@ def run(command: Info, log: Log) -> None:
     """Damage part-way does not cost the report on what came before it, but is an error all the same."""
     warnings: list[str] = []
     faults: list[DataError] = []
+    found: dict[str, dict[int, list[int]]] = {}
     with closing(FileDataset(command.only_input(), command.overrides(), warnings.append)) as source:
         tally = _Tally(source.stream)
         with Progress(log.tool, source.total_bytes) as progress:
             for batch in source.batches_up_to_damage(faults.append):
+                for part in batch if command.checks_traces else ():
+                    _check(part, found)
                 tally.add(batch)
                 progress.advance(sum(record.block.nbytes for record in batch))
     facts = _facts(source, tally, [*warnings, *map(str, faults)])
+    if command.checks_traces:
+        facts["check"] = {
+            kind: [{"record": number, "traces": traces} for number, traces in its.items()]
+            for kind, its in found.items()
+        }
     write_whole(None, (json.dumps(facts, indent=2) if command.as_json else _as_text(facts)).encode() + b"\n")
     if faults:
         raise faults[0]
+
+
+def _check(part: Record, found: dict[str, dict[int, list[int]]]) -> None:
+    """Add the part's bad traces to those `found` of each kind in each record."""
+    for kind, is_bad in faults_of(part).items():
+        by_record = found.setdefault(kind, {})
+        if is_bad.any():
+            by_record.setdefault(part.number, []).extend(part.positions[is_bad].tolist())
 
 
 class _Tally:
@@ -158,12 +177,19 @@ def _suspicions(stream: Stream, tally: _Tally) -> list[str]:
     if low == high:
         found.append(f"every live sample is {low:g}" if "amplitude" in tally.ranges else "no trace is live")
     elif max(-low, high) > 1e20:
-        found.append("some samples are larger than 1e20; check --sample-format and --byte-order")
+        found.append("some samples are larger than 1e20; see --check, or else --sample-format and --byte-order")
     if len(set(tally.ranges.get("delay", ()))) > 1:
         found.append("the traces have different delays, of which USP can keep only one")
     if len(set(tally.ranges.get("dt", ())) - {0}) > 1:
         found.append("the traces' headers give different intervals, and one is used for all")
     return found
+
+
+def _findings(kind: str, records: list[Facts]) -> list[str]:
+    count, shown = sum(len(one["traces"]) for one in records), records[:_RECORDS_LISTED]
+    total = f"{counted(count, 'trace')} in {counted(len(records), 'record')}" if records else "none"
+    places = [f"  record {one['record']}, {traces_named(one['traces'])}" for one in shown]
+    return [f"{kind.replace('_', ' ')}: {total}", *places, *["  --json lists the rest"] * (shown != records)]
 
 
 def _as_text(facts: Facts) -> str:
@@ -209,6 +235,7 @@ def _as_text(facts: Facts) -> str:
         "history": facts.get("history"),
         "textual header": [card for card in facts.get("textual_header", ()) if card[4:].strip()],
         "suspicious": facts["warnings"],
+        "check": [line for kind, records in facts.get("check", {}).items() for line in _findings(kind, records)],
     }
     lines = [f"{name + ':':<17}{value}" for name, value in rows.items()]
     for heading, body in sections.items():

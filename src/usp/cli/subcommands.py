@@ -40,9 +40,10 @@ class Info(_ReadsFiles):
     """Describe a data set, and anything suspicious in it."""
 
     name, module = "usp info", "usp.cli.info"
-    usage = "[FILE] [--json] [options]"
+    usage = "[FILE] [--check] [--json] [options]"
     example = "usp info shots.sgy"
 
+    checks_traces = switch("--check", "also list bad traces, gaps, and offsets that disagree with the coordinates")
     as_json = switch("--json", "write JSON, for scripts")
 
 

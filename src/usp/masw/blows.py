@@ -14,6 +14,7 @@ from usp.axes import GATHER
 from usp.cli.subcommands import Masw
 from usp.errors import DataError, ParameterError, UspError, Warn
 from usp.io.formats.samples import non_finite_warning
+from usp.io.formats.undefined import report_undefined
 from usp.io.headers.geometry import source_place
 from usp.io.streams.dataset import FileDataset
 from usp.io.streams.keys import warn_of_other_key
@@ -27,7 +28,6 @@ from usp.tools.pomega.spread import (
     split_sides,
     usable_traces,
 )
-from usp.wording import located
 
 METRES = {"m": 1.0, "ft": 0.3048}
 FEWEST_TRACES = 6
@@ -117,6 +117,7 @@ def _highest_hz(stream: Stream) -> float:
 def _blows_of(record: Record, file: str, command: Masw, warn: Warn) -> Iterator[Blow]:
     if record.non_finite:
         warn(non_finite_warning(record.non_finite))
+    report_undefined(record, warn)
     used = np.zeros(len(record), bool)
     used[command.used_traces.within(len(record))] = True
     used = usable_traces(record, used, warn)
@@ -131,8 +132,9 @@ def _blows_of(record: Record, file: str, command: Masw, warn: Warn) -> Iterator[
             "first offset and the spacing with --x1 and --dx"
         )
     interval_s = 1 / (_SAMPLES_A_PERIOD * command.high_hz)
-    remove_crosstalk(record, used, offsets, np.inf, warn)
-    samples = _from_the_shot(record, *mend(record, used, offsets, command.high_hz, warn), interval_s)
+    delays_ms = record.delays_ms[used]
+    remove_crosstalk(record, used, offsets, np.inf if delays_ms.max() <= 0 else 0, warn)
+    samples = _from_the_shot(record, *mend(record, used, offsets, delays_ms, command.high_hz, warn), interval_s)
     source, component = None if stated else source_place(record, used), int(components_of(record)[used][0])
     sides = [(1, np.flatnonzero(offsets))] if command.fold else zip((-1, 1), split_sides(offsets), strict=True)
     for sign, rows in sides:

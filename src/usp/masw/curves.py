@@ -13,7 +13,7 @@ from usp.errors import ParameterError
 from usp.masw.blows import METRES
 from usp.masw.combining import Curve
 from usp.masw.imaging import Imaging, Window, window_of_surface_waves
-from usp.masw.modes import lies_under, sort_modes, sort_out_air
+from usp.masw.modes import lying_under, sort_modes, sort_out_air
 from usp.masw.positions import Position
 from usp.tools.pomega.picking.curve import best_curve, within
 from usp.tools.pomega.picking.ridges import Ridge, find_peaks, find_ridges
@@ -96,7 +96,7 @@ def curve_of(number: int, position: Position, command: Masw) -> PositionCurve:
     if curve and not command.keeps_all_modes:  # a strong higher mode hides the fundamental, so look under the picks
         under = imaging._replace(without=fundamental or higher)
         rest = under.image(stack, distances, position.interval_s)
-        if lies_under(slower := sort_modes(pick(rest)[0], rest)[0], under.without, image):
+        if slower := lying_under(sort_modes(pick(rest)[0], rest)[0], under.without, image):
             fundamental, higher, imaging = slower, curve, under
             image = replace(image, coherence=np.maximum(image.coherence, rest.coherence))
     return PositionCurve(

@@ -16,6 +16,7 @@ _JUMP_SHARE, _JUMP_LOBES = 0.04, 0.3  # a jump between modes exceeds both
 _STEEPEST_FALL = 1.0  # of ln(velocity) against ln(frequency), across a gap, unless the stretches are steeper
 _CLIMB_SHARE, _CLIMB_LOBES = 0.08, 0.5  # a steady climb of more than both has left the fundamental mode too
 _SLOWER, _MUCH = 1.15, 0.35  # a wave under the picks: its slowness over theirs, and its share of their octaves
+_APART_LOBES = 1.5  # any nearer, and taking out the faster wave would bend it
 _MINOR = 0.25  # of the evidence: so little cannot make the rest a higher mode
 _SCRAP = 0.2  # unless it is this much in itself, which is a clear ridge a third of an octave long
 
@@ -66,14 +67,15 @@ def sort_modes(curve: Sequence[Ridge], image: WavenumberImage) -> tuple[list[Rid
     return fundamental, sorted(higher + climbed, key=lambda stretch: stretch.frequencies[0])
 
 
-def lies_under(slower: Sequence[Ridge], curve: Sequence[Ridge], image: WavenumberImage) -> bool:
-    """Whether it is another, slower wave over much of the curve's band."""
+def lying_under(slower: Sequence[Ridge], curve: Sequence[Ridge], image: WavenumberImage) -> list[Ridge]:
+    """The parts that are clearly another, slower wave than the curve; none unless they cover much of its band."""
     wavenumbers = np.full(len(image.frequencies), np.inf)
     for stretch in curve:
         wavenumbers[stretch.rows] = stretch.wavenumbers
-    least = np.maximum(_SLOWER * wavenumbers, wavenumbers + image.lobe)
-    under = sum(np.sum(1 / one.frequencies[one.wavenumbers > least[one.rows]]) for one in slower)
-    return bool(under > _MUCH * sum(np.sum(1 / one.frequencies) for one in curve))
+    least = np.maximum(_SLOWER * wavenumbers, wavenumbers + _APART_LOBES * image.lobe)
+    under = [one.part(is_under) for one in slower if (is_under := one.wavenumbers > least[one.rows]).any()]
+    octaves = [sum(np.sum(1 / one.frequencies) for one in ridges) for ridges in (under, curve)]
+    return under if octaves[0] > _MUCH * octaves[1] else []
 
 
 def _evidence(ridge: Ridge, image: WavenumberImage) -> float:

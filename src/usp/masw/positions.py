@@ -67,7 +67,7 @@ class Position:
         self.blows.append(blow)
         self.aligned.append(samples)
         length = max(self.stack.shape[1], samples.shape[1])
-        self.stack = sum(np.pad(one, ((0, 0), (0, length - one.shape[1]))) for one in (self.stack, samples))
+        self.stack = np.add(*(np.pad(one, ((0, 0), (0, length - one.shape[1]))) for one in (self.stack, samples)))
         return True
 
 
@@ -93,7 +93,8 @@ def _without_strangers(position: Position, warn: Warn) -> Position:
     for own in range(count):
         others = [other for other in range(0, count, count // _WITNESSES + 1) if other != own]
         likeness = [abs(_best_match(position.aligned[own], position.aligned[other], 1)[1]) for other in others]
-        is_unlike.append(sum(np.array(likeness) < _UNLIKE * clarity[own] * np.take(clarity, others)) > len(others) / 2)
+        allowed = clarity[own] * np.take(clarity, others)
+        is_unlike.append(sum((allowed > _ALIKE) & (likeness < _UNLIKE * allowed)) > len(others) / 2)
     is_clear = sum(is_unlike) < count / 2
     if names := "; ".join(blow.name for blow, unlike in zip(blows, is_unlike, strict=True) if unlike):
         outcome = "left out" if is_clear else "which are right is not clear, so all are stacked (see --no-stack)"
@@ -121,7 +122,7 @@ def _best_match(samples: Floats, stack: Floats, reach: int) -> tuple[int, float]
     )
     shifts: Integers = np.arange(-reach, reach + 1)
     likeness = np.fft.irfft((other * one.conj()).sum(axis=0), size)[shifts]
-    likeness /= max(np.count_nonzero(samples.any(axis=1) & stack.any(axis=1)), 1)
+    likeness /= int((samples.any(axis=1) & stack.any(axis=1)).sum()) or 1
     best = np.abs(likeness).argmax()
     return int(shifts[best]), float(likeness[best])
 

@@ -1,4 +1,4 @@
-"""Comparing each trace with the next, to find those that are wired the other way round or were triggered late.
+"""Comparing each trace with the next, to find those that are wired the other way round.
 
 From one trace to the next a wave changes its phase by much the same amount all along a spread, even if it is aliased or
 dispersed. So each pair's cross-spectrum, in short windows, is correlated with that of the pairs around it. A sound
@@ -15,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from usp.arrays import Complexes, Floats, Integers, Mask
 from usp.errors import Warn
-from usp.methods.spread import gaps, places_along
+from usp.methods.spread import gaps, median, places_along
 from usp.record import Record
 from usp.wording import located
 
@@ -27,6 +27,7 @@ _WHITENING = 0.75  # the power of a cross-spectrum's amplitude that is divided o
 _AGREEMENT = 4  # the power of the neighbours' agreement by which each time and frequency is weighted
 _LEAST_LIKENESS = 0.4
 _SURE_LIKENESS = 0.6  # for a reversal that only one pair shows
+_AS_ALIKE = 0.7  # of the usual likeness: a reversed trace has its neighbours' waves, which a noisy one has not
 _CHANCE = 2.0  # the likeness that unrelated traces reach, times the root of the number of cells that count
 _BEYOND_CHANCE = 1.5  # for a reversal or a delay
 _MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
@@ -38,8 +39,7 @@ class Links(NamedTuple):
     """What each trace but the first is like, beside the one before it and the trend of the spread."""
 
     signs: Integers  # 1, or -1 if one of the two is reversed, or 0 if the data do not tell
-    lags: Integers  # samples by which it comes later than it should
-    likeness: Floats  # at that lag, from 0 to 1
+    likeness: Floats  # from 0 to 1
 
 
 def links(samples: Floats) -> Links:
@@ -55,14 +55,13 @@ def links(samples: Floats) -> Links:
         kept = slice(first - start, first - start + _TRACES_AT_ONCE)
         parts.append((correlations[kept], chance[kept]))
     correlations, chance = map(np.concatenate, zip(*parts, strict=True))
-    highest, lowest, length = correlations.max(axis=1), -correlations.min(axis=1), correlations.shape[1]
+    highest, lowest = correlations.max(axis=1), -correlations.min(axis=1)
     # Half a cycle's delay gives a trough at lag 0 too, but then there is a higher peak beside it.
     clear = (_BEYOND_CHANCE * chance).clip(_LEAST_LIKENESS, _SURE_LIKENESS)
     is_reversed = -correlations[:, 0] > np.maximum(highest, clear)
     is_in_step = correlations[:, 0] > np.maximum(lowest, chance).clip(_LEAST_LIKENESS)
     is_alike = is_in_step | (highest > np.maximum(lowest, clear))
-    lags = (np.abs(correlations).argmax(axis=1) + length // 2) % length - length // 2
-    return Links(is_alike.astype(int) - is_reversed, lags, np.maximum(highest, lowest))
+    return Links(is_alike.astype(int) - is_reversed, np.maximum(highest, lowest))
 
 
 def _cross_spectra(samples: Floats) -> Complexes:
@@ -104,11 +103,14 @@ def reversed_traces(samples: Floats, places: Floats, usable: Mask) -> Mask:
     found = np.zeros(len(samples), bool)
     varies = (samples != samples[:, :1]).any(axis=1) & (samples.shape[1] >= _SHORTEST_WINDOW)
     for rows in even_runs(places, usable & varies):
-        signs, _, likeness = links(samples[rows])
+        signs, likeness = links(samples[rows])
         for chain in np.split(np.arange(len(rows)), np.flatnonzero(signs == 0) + 1):
             pairs = chain[:-1]
             turns = pairs[signs[pairs] < 0]
-            if len(chain) < _FEWEST_TRACES or (len(turns) % 2 and likeness[turns].min() < _SURE_LIKENESS):
+            if len(chain) < _FEWEST_TRACES or not len(turns):
+                continue
+            is_doubtful = len(turns) % 2 and likeness[turns].min() < _SURE_LIKENESS
+            if is_doubtful or likeness[turns].max() < _AS_ALIKE * median(likeness[pairs]):
                 continue
             is_opposite = np.cumprod([1, *signs[pairs]]) < 0
             if is_opposite.mean() > 0.5:

@@ -59,6 +59,7 @@ class Heading(NamedTuple):
     layout: Layout
     places: tuple[int, ...]  # of the layout's columns in a row
     units: tuple[str | None, ...]
+    names: tuple[Name, ...] = ()  # that the line gives them
 
 
 def may_be_heading(line: Line, form: Form) -> bool:
@@ -258,7 +259,7 @@ def _match(cells: Cells, names: Sequence[Name], form: Form) -> Heading | None:
             places = _by_order(layout, names, meanings)
         if places is not None:
             units = tuple(_unit(column, names[place], line) for column, place in zip(layout, places, strict=True))
-            return Heading(line, len(names), layout, places, units)
+            return Heading(line, len(names), layout, places, units, tuple(names[place] for place in places))
     if is_doubtful or not (named or cells.separator) or not any(meanings):
         return None
     missing = next((column for column in form.layouts[0] if not any(column in found for found in meanings)), None)

@@ -17,6 +17,11 @@ _FIRST_LINE = pattern(r"\W*(units|no_seg)", re.IGNORECASE)
 _SEGMENT = pattern(r"\W*segment\s*=", re.IGNORECASE)
 _COUNT = pattern(r"\bpicks\s*=\s*([0-9]{1,9})", re.IGNORECASE)
 
+_CHANNEL = 1  # the group of TRACE's synonyms
+_SURE_MARK = pattern(r"-9{3,}(\.(25|9+))?|-?[0-9.]+e\+[2-9][0-9]")  # for "not picked", as %g writes them
+_LIKELY_MARKS = {-99, -9, -1, 0, 999, 9999, 99999, 999999}
+_FEWEST_TO_JUDGE, _LEAP = 5, 5  # a likely mark lies this many usual steps from the picks beside it
+
 Curve = tuple[tuple[float, float], ...]  # (place, time), in order of place
 
 
@@ -34,6 +39,7 @@ class PickFile(NamedTuple):
     segments: Segments  # those that have picks, in the file's order; in a table, each run of one record value
     unit: str | None  # of the times, if a heading states it
     is_table: bool
+    by_channel: bool = False  # whether the heading calls the traces channels, which have numbers of their own
 
 
 def pick_form(kind: str, record_word: str | None = None) -> Form:
@@ -55,10 +61,35 @@ def parse_picks(lines: Sequence[Line], source: str, form: Form) -> PickFile:
     else:
         table = read_table(lines, form)
         runs = [list(run) for _, run in groupby(map(_pick, table.rows), lambda pick: pick.record)]
-        found = PickFile(runs, table.units.get(TIME), is_table=True)
+        by_channel = TRACE in table.layout and any(TRACE.rank(name) == _CHANNEL for name in table.names)
+        found = PickFile(runs, table.units.get(TIME), is_table=True, by_channel=by_channel)
     if not found.segments:
         raise ParameterError(f"{source} has no picks; give {form.needs} on each line")
     return found
+
+
+def without_marks(file: PickFile, warn: Callable[[str], None]) -> PickFile:
+    """Other programs write a time such as -999.25 for "not picked". One such as -1 could be meant, and so is kept."""
+    segments, marks, doubtful = [], [], []
+    for segment in file.segments:
+        marks += [pick for pick in segment if _SURE_MARK.fullmatch(f"{pick.time:.7g}")]
+        segments.append(kept := [pick for pick in segment if not _SURE_MARK.fullmatch(f"{pick.time:.7g}")])
+        times = [pick.time for pick in kept if pick.time not in _LIKELY_MARKS]
+        if _FEWEST_TO_JUDGE <= len(times) < len(kept):
+            usual = sorted(abs(other - one) for one, other in pairwise(times))[len(times) // 2]
+            for pair in pairwise(kept):
+                if abs(pair[1].time - pair[0].time) > _LEAP * usual:
+                    doubtful += [pick for pick in pair if pick.time in _LIKELY_MARKS]
+    if not any(segments):
+        raise marks[0].line.error(f'every time is a mark for "not picked", such as {marks[0].time:g}')
+    for found, outcome in (
+        (marks, "such picks are left out"),
+        (doubtful, "it is obeyed, so remove such lines if it is"),
+    ):
+        if found:
+            place = f"{found[0].line.source} line {found[0].line.number}"
+            warn(f'{place}: the time {found[0].time:g} looks like a mark for "not picked"; {outcome}')
+    return file._replace(segments=[segment for segment in segments if segment])
 
 
 def _pick(row: Row) -> Pick:

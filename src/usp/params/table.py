@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from usp.params.cells import Cells, is_number, is_remark, read_numbers, split
-from usp.params.columns import UNITS, USUAL_UNITS, Column
+from usp.params.columns import UNITS, USUAL_UNITS, Column, Name
 from usp.params.headings import (
     Form,
     Heading,
@@ -37,6 +37,7 @@ class Table(NamedTuple):
     layout: Layout
     rows: list[Row]
     units: dict[Column, str]  # those that the file states
+    names: tuple[Name, ...] = ()  # of the layout's columns, if there is a heading
 
 
 def read_table(lines: Sequence[Line], form: Form) -> Table:
@@ -53,7 +54,8 @@ def read_table(lines: Sequence[Line], form: Form) -> Table:
         return Table(form.layouts[0], [], {})
     units = _units(headings)  # first, as it refuses headings with different numbers of columns
     values = read_numbers(chosen)
-    return Table(headings[0].layout, [Row(row.line, its) for row, its in zip(chosen, values, strict=True)], units)
+    rows_read = [Row(row.line, its) for row, its in zip(chosen, values, strict=True)]
+    return Table(headings[0].layout, rows_read, units, headings[0].names)
 
 
 def is_row(cells: Cells, form: Form) -> bool:

@@ -28,6 +28,7 @@ class Offsets(NamedTuple):
     values: Floats
     origin: str
     vectors: Floats | None = None  # (east or north, trace) from source to receiver, if the coordinates are sound
+    disagree: Mask | bool = False  # the traces whose offset word is far from what their coordinates give
 
 
 def offset_word(stream: Stream) -> Word:
@@ -53,10 +54,10 @@ def trace_offsets(
         if _is_stacked(record, judged):
             return stated
     elif not _offsets_match_distances(record, stated.values, distances, judged):
-        misfit = np.abs(distances - np.abs(stated.values))[judged].max()
-        if misfit > max(_ROUNDING_MISFIT, _SURVEYING_TOLERANCE * distances[judged].max()):
+        most = max(_ROUNDING_MISFIT, _SURVEYING_TOLERANCE * distances[judged].max())
+        if (disagree := judged & (np.abs(distances - np.abs(stated.values)) > most)).any():
             warn("the offsets disagree with the source and receiver coordinates; using the offsets, so check them")
-            return stated
+            return stated._replace(disagree=disagree)
         return stated._replace(vectors=vectors)
     return Offsets(_signed(distances, vectors, stated.values, judged), "the coordinates", vectors)
 

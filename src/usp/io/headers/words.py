@@ -124,3 +124,10 @@ def record_label(record: Record, word: Word, live: Mask | None = None) -> int:
 def has_bin_numbers(record: Record) -> bool:
     """Whether any trace has an in-line, cross-line or CDP number. What `ttds3d` writes has none."""
     return any(record.word(named(record.stream, mnemonic)).any() for mnemonic in ("LinInd", "DphInd"))
+
+
+def channels(record: Record, highest: float) -> Integers | None:
+    """The traces' channel numbers. None if they are not set, or all lie above the `highest` that the user names."""
+    numbers = record.word(named(record.stream, "PrTrNm"))
+    live = numbers[record.live]
+    return numbers if len(live) and 0 < live.min() <= highest and (len(live) == 1 or np.ptp(live)) else None

@@ -27,6 +27,7 @@ class Picks(NamedTuple):
     times: Floats  # all of them, as they were written
     stated_unit: str | None
     by_position: bool  # whether the record values are positions in the input
+    by_channel: bool  # whether the places are channel numbers
 
 
 def read_picks(tool: Bdmute, warn: Warn) -> Picks:
@@ -37,7 +38,7 @@ def read_picks(tool: Bdmute, warn: Warn) -> Picks:
     by_position = POSITION_HEADING in heading and tool.mute in ("on", "off") and numbering is None
     if by_position:
         form = form._replace(layouts=((_POSITION, TRACE, TIME),))
-    file = picks.parse_picks(lines, path, form)
+    file = picks.without_marks(picks.parse_picks(lines, path, form), warn)
     curves: dict[float, list[picks.Curve]]
     if tool.from_near_trace:  # each record has a time at zero offset, which is a curve of one point
         curves = {value: [((0.0, time),)] for value, time in picks.near_curve(file.segments, numbering)}
@@ -54,7 +55,7 @@ def read_picks(tool: Bdmute, warn: Warn) -> Picks:
             )
             break
     times = np.array([pick.time for segment in file.segments for pick in segment])
-    return Picks(curves, times, file.unit, by_position)
+    return Picks(curves, times, file.unit, by_position, file.by_channel)
 
 
 def in_ms(times: Floats, unit: PickUnit, delays_ms: Floats | float) -> Floats:

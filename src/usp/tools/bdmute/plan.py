@@ -9,6 +9,7 @@ import numpy as np
 
 from usp.arrays import Floats, Mask
 from usp.errors import Warn
+from usp.io.headers import words
 from usp.io.streams.dataset import Source
 from usp.io.streams.keys import KeyHint
 from usp.params.pick_unit import pick_unit, usual_unit
@@ -49,7 +50,9 @@ def plan(tool: Bdmute, picks: Picks, source: Source, notes: Notes) -> Plan:
 class _FileMuting(Muting):
     def __init__(self, tool: Bdmute, picks: Picks, stream: Stream, notes: Notes) -> None:
         super().__init__(tool, stream, notes, by_position=picks.by_position)
-        self._curves = picks.curves
+        self._curves, self._by_channel = picks.curves, picks.by_channel
+        places = [place for curves in picks.curves.values() for curve in curves for place, _ in curve]
+        self._reach = min(places), max(places)
         self._picked = PickedRecords(picks.curves, surgical=not (tool.above or tool.from_near_trace))
         self._is_one_record = not (stream.key or stream.traces_per_record or stream.other_key or tool.key)
         self._range = f"{self._picked.values[0]:g} to {self._picked.values[-1]:g}"
@@ -77,6 +80,10 @@ class _FileMuting(Muting):
             notes.warn(f"the data are one record, with the mute of its first {name}; for a mute each, add --key {name}")
 
         offsets = self._offsets(record, live, notes)
+        if is_muted and tool.by_offset and live.any():
+            self._check_offsets(offsets[live], notes.warn)
+        elif tool.from_near_trace and not offsets.any() and self._stream.format.has_angles(record).any():
+            notes.warn("the traces have no offsets, and their coordinates are angles, so the mute is flat")
         times = self._pick_times(record, live, offsets, delays, value) if is_muted else np.full(len(record), np.nan)
         before = record.copy() if tool.plots(record) else None
         effect = apply_mute(record.samples, times - delays, tool.ramp_ms, self._stream.interval_ms, above=tool.above)
@@ -97,8 +104,21 @@ class _FileMuting(Muting):
             notes.draw(tool.plot_path, draw_mute, before, record, times, own_picks, tool.mute)
         return [self._kept(record)]
 
+    def _check_offsets(self, offsets: Floats, warn: Warn) -> None:
+        """Traces beyond the picks take the nearest one, so offsets that are missing or of the other sign mute flat."""
+        low, high = self._reach
+        if low == high or not self._tool.above:
+            return
+        if len(offsets) > 1 and not offsets.any():
+            warn("the traces have no offsets, so each takes the mute at offset 0; see `usp info`")
+        elif not self._tool.ignore_sign and (0 <= low < -offsets.min() or -offsets.max() < high <= 0):
+            sign = "negative" if high > 0 else "positive"
+            warn(f"some offsets are {sign} but no pick is, so the mute is flat there; -A ignores the signs")
+
     def _places(self, record: Record, offsets: Floats) -> Floats:
         """Where each trace is, in the terms of the picks."""
+        if self._by_channel and (channels := words.channels(record, self._reach[1])) is not None:
+            return channels.astype(np.float64)
         places = offsets if self._tool.by_offset else record.positions.astype(np.float64)
         return np.abs(places) if self._tool.ignore_sign else places
 

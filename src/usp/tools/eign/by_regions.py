@@ -12,6 +12,7 @@ from usp.errors import ParameterError, Warn
 from usp.io.headers import words
 from usp.io.headers.kinds import check_one_delay
 from usp.io.streams.dataset import Source
+from usp.methods.channels import warn_of_spread
 from usp.params.text import read_lines
 from usp.record import Record
 from usp.span import Span
@@ -112,6 +113,7 @@ class Regions:
     def _work(self, record: Record, notes: Notes) -> list[Record]:
         tool, deck, samples, live = self._tool, self._deck, record.samples, record.live
         check_one_delay(record, notes.warn)
+        warn_of_spread(record, notes.warn, is_first=record.number == deck.records.first)
         target, training = self._area(deck.target, record, "target"), None
         if self._stored is None or deck.outputs[0] in (cards.TRAINING, cards.ENCODED_TRAINING):
             training = self._area(deck.training_for(record.number), record, "training")

@@ -11,6 +11,7 @@ from usp.io.formats.registry import output_format
 from usp.io.headers.kinds import check_one_delay
 from usp.io.streams.dataset import FileDataset, Source
 from usp.io.streams.fresh import FreshRecords
+from usp.methods.channels import warn_of_spread
 from usp.overrides import Overrides
 from usp.record import Record, Stream
 from usp.tool import report
@@ -55,6 +56,7 @@ def plan_records(tool: Fkkstrip, filtering: Filtering) -> Plan:
             filtering.warn_of_gaps(notes.warn)
         filtering.warn_of_taper((len(record), record.stream.samples), "record", notes.warn)
         check_one_delay(record, notes.warn)
+        warn_of_spread(record, notes.warn, is_first=record.number == filtered.first)
         before = record.copy() if tool.verbose or tool.plots(record) else None
         filtering.apply(record.samples, live, notes.warn)
         if before is not None:

@@ -17,6 +17,7 @@ _FARTHEST = 1e12
 class Polygons(NamedTuple):
     by_record: dict[float, list[Polygon]]  # in order of record value; vertices are (trace, time) as they were written
     stated_unit: str | None
+    by_channel: bool = False  # whether the heading calls the traces channels
 
 
 def read_polygons(path: str) -> Polygons:
@@ -34,7 +35,7 @@ def read_polygons(path: str) -> Polygons:
                 raise pick.line.error("this vertex is too far from any record; correct it")
         for ring in _rings(segment) if file.is_table else [segment]:
             by_record.setdefault(ring[0].record, []).append(checked_polygon(ring))
-    return Polygons(dict(sorted(by_record.items())), file.unit)
+    return Polygons(dict(sorted(by_record.items())), file.unit, file.by_channel)
 
 
 def _vertex(pick: picks.Pick) -> tuple[float, float]:

@@ -86,7 +86,7 @@ def _effect(before: _Layout, after: _Layout, share: float, traces: int, inside: 
 class Muting:
     def __init__(self, tool: Polymute, polygons: Polygons, stream: Stream, notes: Notes) -> None:
         self._tool, self._polygons, self._values = tool, polygons.by_record, list(polygons.by_record)
-        self._is_transform = stream.axes.is_transform
+        self._is_transform, self._by_channel = stream.axes.is_transform, polygons.by_channel
         self.word = self._record_word(stream, notes.warn)
         self._name = "position" if self.word is None else self.word.name
         self._range = f"{self._values[0]:g} to {self._values[-1]:g}"
@@ -147,6 +147,9 @@ class Muting:
             notes.warn(
                 f"a record's {self._name} is 0, as when it was too large for USP, so the first polygon serves it"
             )
+        channels = words.channels(record, np.inf) if self._by_channel and not self._is_transform else None
+        if channels is not None and (channels != record.positions)[live].any():
+            notes.warn("the polygons name channels, but go by position in the record, which differs; give positions")
         before, after, share = neighbours(self._values, value)
         layouts = self._layout(before, record, live), self._layout(after, record, live)
         effect = _effect(*layouts, share * (layouts[0] != layouts[1]), len(record), tool.mute == "in", tool.reject)

@@ -7,14 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats, non_zero_rows
+from usp.arrays import Floats
 from usp.errors import DataError
 from usp.tool.arrays import call, pair, per_trace, record_of, stated_interval
 from usp.tools.pomega import Pomega
-from usp.tools.pomega.dispersion import phase_shift_image, unit_spectra
+from usp.tools.pomega.dispersion import phase_shift_image
+from usp.tools.pomega.mending import sound_traces
 from usp.tools.pomega.picking.curve import Pick
 from usp.tools.pomega.picking.from_scan import image_to_pick, pick
 from usp.tools.pomega.plan import scan_for
+from usp.tools.pomega.spread import refuse_stray_offsets, usable_traces
 
 
 class Dispersion(NamedTuple):

@@ -76,7 +76,9 @@ class _Imaging:
         # A record of dead traces gives an empty image. Choosing a single trace is a mistake, and stops the job.
         if used.sum() > 1 or (used.any() and chosen.sum() == 1):
             offsets = self._offsets(record, used, notes)
-            samples, delays_ms, phases = sound_traces(record, used, offsets, self._scan, notes.warn)
+            samples, delays_ms, phases = sound_traces(
+                record, used, offsets, record.delays_ms[used], self._scan, notes.warn
+            )
             distances = np.abs(offsets)
             image, traces = phase_shift_image(phases, distances, delays_ms, self._scan), len(distances)
             if tool.picks_path or tool.plots(record) or (tool.stack and tool.plot_path):
@@ -97,7 +99,7 @@ class _Imaging:
         return []
 
     def _offsets(self, record: Record, used: Mask, notes: Notes) -> Floats:
-        offsets, origin, _ = ground_offsets(record, used, self._tool.stated_spread(), notes.warn)
+        offsets, origin, *_ = ground_offsets(record, used, self._tool.stated_spread(), notes.warn)
         distances = np.abs(offsets)
         if len(distances) == 1:
             raise DataError(

@@ -52,16 +52,16 @@ def usable_traces(record: Record, chosen: Mask, warn: Warn) -> Mask:
 
 def ground_offsets(record: Record, used: Mask, stated: tuple[float, float] | None, warn: Warn) -> Offsets:
     """The offsets of the used traces. Surface waves follow the ground, so a slope makes them longer."""
-    offsets, origin, vectors = trace_offsets(record, warn, used, spread=stated)
+    offsets, origin, vectors, _ = trace_offsets(record, warn, used, spread=stated)
     offsets = offsets[used]
     if stated or len(offsets) < _FEWEST_TO_JUDGE or is_constant(np.abs(offsets)):
         return Offsets(offsets, origin)
-    _refuse_stray_offsets(record, used, np.abs(offsets))
+    refuse_stray_offsets(record, used, np.abs(offsets))
     places = np.sort(offsets if vectors is None else vectors[0, used] + 1j * vectors[1, used])
-    if (places[:-1:2] == places[1::2]).all() or (places[:-2:3] == places[2::3]).all():
-        if vectors is not None or offsets.min() < 0 or not all(map(len, split_sides(offsets))):
-            problem = "several traces have each offset, and all are used; if they are components, keep one with editt"
-            warn(located(record.number, record.positions[used], problem))
+    are_repeated = (places[:-1:2] == places[1::2]).all() or (places[:-2:3] == places[2::3]).all()
+    if are_repeated and (vectors is not None or offsets.min() < 0 or not all(map(len, split_sides(offsets)))):
+        problem = "several traces have each offset, and all are used; if they are components, keep one with editt"
+        warn(located(record.number, record.positions[used], problem))
     heights = record.stream.format.lengths(record, "gelev")[used]
     if is_constant(heights):
         return Offsets(offsets, origin)
@@ -81,7 +81,7 @@ def ground_offsets(record: Record, used: Mask, stated: tuple[float, float] | Non
     return Offsets(along, origin)
 
 
-def _refuse_stray_offsets(record: Record, used: Mask, distances: Floats) -> None:
+def refuse_stray_offsets(record: Record, used: Mask, distances: Floats) -> None:
     nearest, far = np.sort(distances)[[0, 4 * (len(distances) - 1) // 5]]
     if far > nearest and (wrong := strays(distances) | (distances - far > _FAR_BEYOND * (far - nearest))).any():
         problem = f"an offset of {distances[wrong][0]:.10g} is far from the others' {median(distances):.6g}"

@@ -10,6 +10,7 @@ from usp.arrays import Floats, Mask
 
 _PIECES = 16
 _ONE_SIDED = 0.7  # the size of the mean of the pieces' signs, below which a trace is looked at no further
+_OF_THE_PEAK = 0.1  # a smaller bias does little harm, and is filtered like the rest
 _STEADY = 3  # a bias is this many times the range of the middle half of the pieces' means
 
 
@@ -31,7 +32,8 @@ def bias_in(samples: Floats) -> Floats | None:
     means = np.sort(sums[rows] / np.where(counts, counts, np.nan))  # those of muted pieces come last
     last = np.count_nonzero(counts, axis=1)[:, None] - 1
     low, level, high = np.take_along_axis(means, (last * [1, 2, 3] + [0, 0, 3]) // 4, axis=1).T
-    if not (is_biased := np.abs(level) > _STEADY * (high - low)).any():
+    least = np.maximum(_STEADY * (high - low), _OF_THE_PEAK * np.abs(traces - level[:, None]).max(axis=1))
+    if not (is_biased := np.abs(level) > least).any():
         return None
     bias, level = np.zeros(samples.shape, np.float32), level[is_biased, None]
     bias[rows[is_biased]] = level * _left_by_mutes(traces[is_biased] / level)

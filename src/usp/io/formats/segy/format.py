@@ -24,6 +24,9 @@ _TIME_FACTORS = (1, 10, 100, 1000, 10000)
 _USP_DEAD_MARK = 30000  # a mark in tstat and not a real static, so it is ignored in choosing the time scalar
 
 
+_LARGEST_POWER = 64  # of 2, in a weighting factor that is no junk
+
+
 class Segy(TraceHeaderFormat):
     name, title, suffixes = "segy", "SEG-Y", (".sgy", ".segy")
     holds_ibm = True
@@ -37,7 +40,7 @@ class Segy(TraceHeaderFormat):
         stream, word = record.stream, SEGY["trwf"]
         if stream.first_header and not (record.encoding and record.encoding.is_weighted):
             powers, first = word.view(record.block, stream.order), stream.first_value(word)
-            if distinct(powers) != {first} and (powers[record.live] != first).any():
+            if distinct(powers) != {first} and 0 < np.abs(powers[record.live] - first).max(initial=0) <= _LARGEST_POWER:
                 warn(
                     "the traces have different weighting factors (bytes 169-170), so their amplitudes do not compare; "
                     "--descale applies the factors"

@@ -31,6 +31,8 @@ _STRAY_PERIODS = 0.2  # a pick this far from where its neighbours put it is made
 _STATIC_DB = 12.0  # unless it is this clear, and its waveform is like theirs
 _SHARP_STRAY_PERIODS = 0.6  # a very sharp onset may be this far off
 _FEWEST_SAMPLES = FEWEST_PERIODS * SHORTEST_PERIOD
+_FEWEST_WITH_PULSE, _PULSE_SAMPLES, _LATEST_PULSE_MS = 9, 1.5, 8
+_RADAR_INTERVAL_MS = 1e-3  # finer data are radar, whose direct wave does come at once
 
 
 def first_breaks(samples: Floats, interval_ms: float, delays_ms: Floats, offsets: Floats, live: Mask) -> Floats:
@@ -45,6 +47,17 @@ def first_breaks(samples: Floats, interval_ms: float, delays_ms: Floats, offsets
         picks = _pick(Traces(data, _arrivals_period(data, zeros)), zeros, offsets[used])
         times[used] = delays_ms[used] + interval_ms * picks
     return times
+
+
+def time_of_pulse(times_ms: Floats, offsets: Floats, interval_ms: float) -> float | None:
+    """The time of the picks, if they come with the shot, and as soon on the far traces as on the near ones."""
+    picked = np.flatnonzero(~np.isnan(times_ms))
+    if len(picked) < _FEWEST_WITH_PULSE:
+        return None
+    thirds = np.array_split(times_ms[picked[np.argsort(np.abs(offsets[picked]), kind="stable")]], 3)
+    times = [float(np.median(third)) for third in thirds]
+    is_at_once = np.ptp(times) <= _PULSE_SAMPLES * interval_ms and abs(times[-1]) <= _LATEST_PULSE_MS
+    return min(times) if is_at_once and interval_ms >= _RADAR_INTERVAL_MS else None
 
 
 def _arrivals_period(data: Floats, zeros: Floats) -> int:

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, is_constant
 from usp.io.headers.geometry import trace_offsets
 from usp.io.streams.dataset import Source
 from usp.io.streams.keys import KeyHint
+from usp.methods.pulse import PULSE_MS, PULSE_WARNING, common_pulse
+from usp.methods.spread import refuse_stray_delays
 from usp.record import Record, Stream
 from usp.tool import report
 from usp.tool.notes import Notes, Totals
 from usp.tool.plan import Needs, Plan
 from usp.tools.bdmute import Bdmute
-from usp.tools.bdmute.first_breaks.picker import first_breaks
+from usp.tools.bdmute.first_breaks.picker import first_breaks, time_of_pulse
 from usp.tools.bdmute.first_breaks.picture import draw_first_breaks
 from usp.tools.bdmute.mute import PickedRecords, apply_mute
 from usp.tools.bdmute.muting import Muting, kept_shape
 from usp.tools.bdmute.pick_file import BREAKS_HEADING, POSITION_HEADING
+from usp.wording import located
 
-_DECIMALS = 4  # of a ms. The mute uses the times as they are written, so that -P repeats it exactly.
+_DECIMALS = 4  # of a ms, at least. The mute uses the times as they are written, so that -P repeats it exactly.
 
 
 class _Rows(NamedTuple):
@@ -53,8 +57,8 @@ class _Picking(Muting):
         kept = tool.kept_traces.within(len(record))
         offsets = trace_offsets(record, lambda _: None, live).values
         picks = np.full(len(record), np.nan)
-        picks[kept] = first_breaks(record.samples, self._interval_ms, record.delays_ms, offsets, live)[kept]
-        picks = picks.round(_DECIMALS) + 0.0  # which has no -0
+        picks[kept] = self._picks(record, offsets, notes)[kept]
+        picks = picks.round(max(_DECIMALS, 2 - math.floor(math.log10(self._interval_ms)))) + 0.0  # which has no -0
         has_pick = ~np.isnan(picks)
         curve = list(zip(record.positions[has_pick].tolist(), picks[has_pick].tolist(), strict=True))
 
@@ -72,6 +76,23 @@ class _Picking(Muting):
             title = f"bdmute --first-breaks -M{tool.mute}, record {record.number}"
             notes.draw(tool.plot_path, draw_first_breaks, before, record, picks, times, title)
         return [self._kept(record)]
+
+    def _picks(self, record: Record, offsets: Floats, notes: Notes) -> Floats:
+        refuse_stray_delays(record)
+        live, delays, interval = record.live, record.delays_ms, self._interval_ms
+        picks = first_breaks(record.samples, interval, delays, offsets, live)
+        if (time := time_of_pulse(picks, offsets, interval)) is None:
+            return picks
+        if is_constant(offsets[live]):
+            notes.warn(located(record.number, record.positions[live], f"{PULSE_WARNING}; check the picks"))
+            return picks
+        notes.warn(located(record.number, record.positions[live], f"{PULSE_WARNING}; the picks go by what is left"))
+        samples, first = record.samples.copy(), max(round((time - delays[live].max()) / interval), 0)
+        near = slice(max(first - 2, 0), first + math.ceil(PULSE_MS / interval))
+        opening = np.median(np.abs(samples[live, near] - samples[live, :1]), axis=0)
+        peak = near.start + int(opening[: max(len(opening) // 8, 4)].argmax())
+        samples[live, near] -= common_pulse(samples[live], near, peak)
+        return first_breaks(samples, interval, delays, offsets, live)
 
     def _count(self, record: Record, picks: Floats, notes: Notes) -> None:
         made = picks[~np.isnan(picks)]

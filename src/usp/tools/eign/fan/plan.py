@@ -7,10 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from usp.arrays import Floats, Mask, non_zero_rows
+from usp.arrays import Floats, Integers, Mask, non_zero_rows
 from usp.errors import DataError, ParameterError, Warn
 from usp.io.headers.geometry import Offsets, trace_offsets
 from usp.io.streams.dataset import Source
+from usp.methods.polarity import reversed_traces, warn_of_reversed
 from usp.record import Record
 from usp.tool.notes import Notes, Totals
 from usp.tool.plan import Needs, Plan, Shape
@@ -100,11 +101,14 @@ class _Cleaning:
                 one for code in np.unique(codes[usable]) for one in receiver_lines(offsets, usable & (codes == code))
             ]
         lines = [line for line in lines if len(line.traces) >= FEWEST_TRACES and line.spacing > 0]
-        frequencies = []
+        frequencies, is_reversed = [], np.zeros(len(record), bool)
         for line in lines:
-            if (found := self._on_line(record, line, distances)) is not None:
+            places, every = offsets.values[line.traces], np.ones(len(line.traces), bool)
+            is_reversed[line.traces] = reversed_traces(samples[line.traces], places, every)
+            if (found := self._on_line(record, line, distances, np.where(is_reversed, -1, 1))) is not None:
                 noise[line.traces] = found.samples
                 frequencies.append(found.frequency_hz)
+        warn_of_reversed(record, is_reversed, "that is allowed for, and left as it is", notes.warn)
         self._list(record, lines, frequencies, noise, int(usable.sum()), notes)
         if tool.plots(record):
             on_lines = np.array([trace for line in lines for trace in line.traces], int)
@@ -116,7 +120,7 @@ class _Cleaning:
             np.subtract(samples, noise, out=samples, where=changed)
         return [record]
 
-    def _on_line(self, record: Record, line: ReceiverLine, distances: Floats) -> GroundRoll | None:
+    def _on_line(self, record: Record, line: ReceiverLine, distances: Floats, signs: Integers) -> GroundRoll | None:
         """The traces are put on their stations and on one time axis, and their ground roll is taken back off it."""
         delays_s, count = record.delays_ms[line.traces] / 1000, record.stream.samples
         shifts = np.rint((delays_s - delays_s.min()) / self._interval_s).astype(int)
@@ -124,13 +128,14 @@ class _Cleaning:
             raise DataError(f"the delays in record {record.number} differ by more than a trace's length; check them")
         gridded = np.zeros((line.stations[-1] + 1, count + shifts.max()), np.float32)
         for trace, station, shift in zip(line.traces, line.stations, shifts, strict=True):
-            gridded[station, shift : shift + count] = record.samples[trace]
+            gridded[station, shift : shift + count] = signs[trace] * record.samples[trace]
         on_stations = np.interp(np.arange(len(gridded)), line.stations, distances[line.traces])
         found = find_ground_roll(Line(gridded, on_stations, line.spacing, delays_s.min(), self._interval_s), self._cone)
         if found is None:
             return None
         places = zip(line.stations, shifts, strict=True)
-        return found._replace(samples=np.array([found.samples[one, shift : shift + count] for one, shift in places]))
+        noise = np.array([found.samples[one, shift : shift + count] for one, shift in places])
+        return found._replace(samples=noise * signs[line.traces, None])
 
     def _list(
         self,
