@@ -338,6 +338,141 @@ def single_channel(draw):
     return survey(words | on_map(draw, **places), 0 * ping)
 
 
+def resorted(field, words, *keys):
+    """The traces sorted by these numbers, and then by shot."""
+    order = np.lexsort((field.shot, *keys[::-1]))
+    words = {name: np.broadcast_to(values, len(order))[order] for name, values in words.items()}
+    return survey(words, *(key[order] for key in keys))
+
+
+def receiver_gathers(draw):
+    """Shots sorted by receiver position, as nodes record them, with one component or three."""
+    field = draw.choice([line_2d, line_2d, land_3d])(draw, 8)
+    if draw.random() < 0.3:  # a few nodes under many shots
+        shot, node = grid(draw.randint(10, 200), draw.randint(2, 12))
+        field = Acquisition(shot, node, 50 * shot + 0j, 300 + 100 * node + 0j, 25 + 1j)
+    if draw.random() < 0.2:
+        field = Acquisition(*(np.repeat(values, 3) for values in field[:4]), field.bin_size)
+    words = field_words(draw, field) | on_map(draw, s=field.source, g=field.receiver)
+    words |= bin_words(draw, field, draw.choice([(), ("cdp",), ("cdp", "iline", "xline")]))
+    made = resorted(field, words, field.receiver.imag, field.receiver.real)
+    return made if np.median(made.lengths()) >= 4 else receiver_gathers(draw)
+
+
+def channel_gathers(draw):
+    """The receiver gathers of a fixed spread with no coordinates, which only the channel number marks."""
+    shot, channel = grid(draw.randint(6, 100), draw.randint(2, 24))
+    field = Acquisition(shot, channel, 50 * shot + 0j, 325 + 100 * channel + 0j, 25 + 1j)
+    words = {"fldr": first_number(draw) + shot, "tracf": channel + 1} | maybe(draw, 0.7, offset=field.offsets(True))
+    return resorted(field, words | maybe(draw, **bin_words(draw, field, ("cdp",))), channel)
+
+
+def offset_sections(draw):
+    """A rolling spread sorted by offset."""
+    shot, channel = grid(draw.randint(10, 150), draw.randint(2, 24))
+    source = 25 * draw.choice([1, 2]) * shot + 0j
+    field = Acquisition(shot, channel, source, source + draw.choice([25, 100, 300]) + 25 * channel, 12.5 + 1j)
+    words = field_words(draw, field) | bin_words(draw, field, draw.choice([(), ("cdp",), ("cdp",)]))
+    if draw.random() < 0.3:  # migrated
+        words = {"offset": words["offset"], "cdp": 1 + shot} | maybe(draw, **on_map(draw, cdp=source))
+    return resorted(field, words, channel)
+
+
+def few_channels(draw):
+    """Shots of two to six channels, down to single fold, from which some traces may have been dropped."""
+    shot, channel = grid(draw.randint(8, 120), channels := draw.choice([2, 2, 3, 3, 4, 6]))
+    kept = np.array([draw.random() for _ in shot]) >= draw.choice([0, 0.02, 0.05])
+    shot, channel = shot[kept], channel[kept]
+    source = 100 + 5 * draw.choice([channels, channels, 1, 2]) * shot + 0j
+    field = Acquisition(shot, channel, source, source + draw.choice([10, 10, 100]) + 10 * channel, 5 + 1j)
+    words = field_words(draw, field) | {"tracf": channel + 1} | bin_words(draw, field, draw.choice([(), ("cdp",)]))
+    if "cdp" in words:  # or else they could be a stack
+        words |= on_map(draw, s=field.source, g=field.receiver)
+    return survey(words, shot)
+
+
+def component_shots(draw):
+    """The components share their station's channel number, and come station by station or one after another."""
+    field = line_2d(draw, 2)
+    *values, component = (*(np.repeat(one, 3) for one in field[:4]), np.tile([0, 1, 2], len(field.shot)))
+    order = np.lexsort((component * draw.choice([0, 1]), values[0]))
+    field = Acquisition(*(one[order] for one in values), field.bin_size)
+    return survey(field_words(draw, field) | bin_words(draw, field, draw.choice([(), ("cdp",)])), field.shot)
+
+
+def node_gathers(draw):
+    """Receiver gathers cut from continuous recordings, with the traces of each gather numbered afresh."""
+    node, shot = grid(draw.randint(1, 12), draw.randint(6, 150))
+    source, receiver = 50 * (shot % 40) + 200j * (shot // 40), 310 + 100 * node + 0j
+    words = on_map(draw, s=source, g=receiver) | maybe(draw, offset=np.abs(receiver - source))
+    words |= one_of(draw, fldr=[0, 1, 1 + node, 101 + shot], ep=[0, 101 + shot], tracf=[0, 1, 1 + node, 1 + shot])
+    return survey(words, node)
+
+
+def thin_prestack_cube(draw):
+    """Two to four offsets or angles in each bin, with the numbers that a migration has left."""
+    slow, fast, plane = grid(draw.randint(2, 12), draw.randint(2, 40), draw.randint(2, 4))
+    line, along = (slow, fast) if draw.random() < 0.6 else (fast, slow)
+    words = {"iline": 100 + line, "xline": 300 + along, "offset": draw.choice([1, 10, 500]) * (1 + plane)}
+    words |= one_of(draw, cdp=[0, 1 + 50 * slow + fast, words["xline"]], fldr=[0, 1, words["iline"]])
+    words |= one_of(draw, tracf=[0, 1 + plane, 1 + np.arange(len(slow))])
+    return survey(words | maybe(draw, **on_map(draw, cdp=25 * (along + 1j * line))), slow, fast)
+
+
+def narrow_cube(draw):
+    """A strip of a few bins to a line, which may run obliquely over its grid."""
+    slow, fast = grid(draw.randint(6, 80), width := draw.randint(2, 9))
+    fast = fast + slow * draw.choice([0, -1, -width] + [1, width // 2, width - 1, width - 1] * (width > 2))
+    line, along = (slow, fast) if draw.random() < 0.6 else (fast, slow)
+    words = {"iline": 1000 + line, "xline": 2000 + along} | stacked_words(draw, 25 * (along + 1j * line))
+    index = np.arange(len(slow))
+    words |= one_of(draw, cdp=[0, 0, index + 1, words["xline"]], fldr=[0, 0, 1, words["iline"]], tracf=[0, index + 1])
+    return survey(words, slow)
+
+
+def cube_with_offsets(draw):
+    """A stacked cube with an offset left over on each trace."""
+    made = cube(draw, by_crossline=draw.random() < 0.4)
+    index = np.arange(len(made.records))
+    words = {"offset": [draw.randint(100, 3000) for _ in index]} | maybe(draw, fldr=1, tracf=index + 1)
+    return survey(made.words | words, made.records)
+
+
+def long_runs(draw, name, is_one_line, **more):
+    record, trace = grid(draw.randint(3, 20), length := draw.randint(10, 60))
+    words = {name: first_number(draw) + record, "cdp": first_number(draw) + length * record + trace}
+    return survey(words | {word: trace + first for word, first in more.items()}, record * (not is_one_line))
+
+
+def bare_shots(draw):
+    """With hardly any words, or with some that count on through the file."""
+    shot, channel = grid(draw.randint(2, 30), channels := draw.randint(10, 60))
+    index = 1 + channels * shot + channel
+    words = one_of(draw, tracf=[0, 1 + channel, 1 + channel, index], ep=[0, 0, index], offset=[0, 0, 5, 5 * channel])
+    return survey(words | {"fldr": first_number(draw) + shot}, shot)
+
+
+def ragged_shots(draw):
+    """A spread that rolls on or loses channels. Its traces may be in any order, and its shots may be numbered twice."""
+    made = draw.choice([shots_2d, binned_shots_2d, shots_3d, bare_shots])(draw)
+    shares = np.array([draw.choice([1, draw.uniform(0.3, 1)]) for _ in range(made.records.max() + 1)])
+    places = np.arange(len(made.records)) - np.searchsorted(made.records, made.records)
+    rows = np.flatnonzero(places < np.maximum(shares * (places.max() + 1), 4)[made.records])
+    if draw.random() < 0.2 and "sx" in made.words:
+        rows = rows[np.lexsort(([draw.random() for _ in rows], made.records[rows]))]
+    words = {name: values[rows] for name, values in made.words.items()}
+    if draw.random() < 0.2 and np.ptp(words.get("fldr", 0)):
+        words["fldr"] = 1 + made.records[rows] % draw.randint(3, 9)
+    return survey(words, made.records[rows])
+
+
+# Their headers suit two groupings, of which either may be right.
+DOUBTFUL = {
+    "shots or a stack": lambda draw: long_runs(draw, "fldr", draw.random() < 0.6, tracf=1),
+    "lines or shot points": lambda draw: long_runs(draw, "iline", draw.random() < 0.3),
+}
+
+
 def padded(draw, made):
     """With blank traces at the start, at the end, after each record or anywhere."""
     count = len(made.records)
@@ -360,11 +495,13 @@ LAYOUTS = {
         *(shots_2d, binned_shots_2d, shots_3d, binned_shots_3d, three_component_shots, repeated_blows),
         *(gathers_2d, gathers_3d, migrated_gathers, cube, cube_by_crossline, old_cube),
         *(stack_2d, stack_of_a_shot_line, cube_of_a_shot_survey, arbitrary_line, single_channel),
+        *(receiver_gathers, channel_gathers, offset_sections, few_channels, component_shots),
+        *(node_gathers, thin_prestack_cube, narrow_cube, cube_with_offsets, bare_shots, ragged_shots),
     )
 }
 
 
 def build(layout, seed, *, pad=False):
     draw = random.Random(f"{layout} {seed}")
-    made = LAYOUTS[layout](draw)
+    made = (LAYOUTS | DOUBTFUL)[layout](draw)
     return padded(draw, made) if pad else made

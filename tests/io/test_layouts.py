@@ -11,7 +11,7 @@ import surveys
 
 import usp
 
-SEEDS = range(int(os.environ.get("USP_TEST_SEEDS", "12")))  # set it higher after a change to the rules
+SEEDS = range(int(os.environ.get("USP_TEST_SEEDS", "12")))  # set it higher after a change to the points
 EIGN = "1EIGN 3 2 1 1 1 1 2\n2EIGN    0         5    T{:5}{:5}\n{}\n4EIGN 1 1 12 1 12 40 1 40\n5EIGN 1 2\n"
 TRAINING = "3EIGN 1 1 12 1 12 40 1 40 {}"
 
@@ -69,8 +69,9 @@ def test_a_dead_trace_with_an_inline_but_no_bin_stays_in_its_gather(tmp_path):
         lambda record, trace: {"fldr": 1 + record, "tracf": 1 + 12 * record + trace},
         lambda record, trace: {"fldr": 1 + record, "tracf": 1 + trace, "ep": 1 + 12 * record + trace},
         lambda record, trace: {"xline": 1 + record, "iline": 1 + trace, "offset": 1 + trace},
+        lambda record, trace: {"offset": 100 + 100 * record, "cdp": 1 + trace},
     ],
-    ids=["channels that count on", "source points that count on", "a cube with a stray offset"],
+    ids=["channels that count on", "source points that count on", "a cube with a stray offset", "common offsets"],
 )
 def test_words_put_to_other_uses(tmp_path, words):
     assert lengths(tmp_path, files.segy(files.noise(72, 2), **words(*surveys.grid(6, 12)))) == [12] * 6
@@ -86,12 +87,11 @@ def doubtful(kind):
     words, other = {
         "shots or a stack": ({"fldr": 1 + record, "tracf": 1 + trace, "cdp": 1 + 12 * record + trace}, "fldr"),
         "lines or shot points": ({"iline": 1 + record, "cdp": 1 + 12 * record + trace}, "none"),
-        "common offsets": ({"offset": 100 + 100 * record, "cdp": 1 + trace}, "offset"),
     }[kind]
     return files.segy(files.noise(48, 40), **words), other
 
 
-@pytest.mark.parametrize("kind", ["shots or a stack", "lines or shot points", "common offsets"])
+@pytest.mark.parametrize("kind", ["shots or a stack", "lines or shot points"])
 def test_two_plausible_groupings_are_reported_until_a_key_is_named(job, kind):
     job["in"], other = doubtful(kind)
     job.run("fkkstrip -l3 -Nin", warning=f"--key {other}")

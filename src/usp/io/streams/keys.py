@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from usp.errors import Warn
 from usp.io.headers.tables import SEGY
 from usp.io.streams.look import Look, cuts, growing_looks, typical_length
 from usp.io.streams.reader import Traces
-from usp.io.streams.sorting import RECORD_WORDS, recognise
+from usp.io.streams.sorting import BIN, SHORTEST_LIKELY_LINE, Candidate, rank
 from usp.record import Stream, Word
 
 _CONVINCING_RECORDS = 5
+_CLEAR_LEAD, _SURE_LEAD = 4, 14  # points: to take a key with no warning, and to stop looking
+_RECORD_WORDS = ("fldr", "cdp", "iline", "ep", "xline")  # the preferred first, where they mark the same records
 
 
 class Choice(NamedTuple):
@@ -33,11 +37,40 @@ class KeyHint(NamedTuple):
 def choose_key(stream: Stream, traces: Traces, named: Word | None = None, single_traces: bool = False) -> Choice:
     """Guess the record key from the first traces. `named` and `single_traces` come from a tool's `KeyHint`."""
     for look in growing_looks(stream, traces):
-        found = recognise(look)
-        if look.starts(*found.words).sum() >= _CONVINCING_RECORDS and not (found.is_tentative or found.other):
+        best, *others = rank(look)
+        lead = best.score - others[0].score if others else np.inf
+        if lead >= _SURE_LEAD and best.starts.sum() >= _CONVINCING_RECORDS and not _may_be_survey_edge(look, best):
             break
-    choice = Choice(SEGY.get(found.key or ""), SEGY.get(found.outer or ""), found.other)
+    key, outer, *_ = [*(SEGY[name] for name in _key_words(look, best)), None, None]
+    other = None if lead >= _CLEAR_LEAD else _key_words(look, others[0])[0] if others[0].starts[1:].any() else "none"
+    choice = Choice(key, outer, other)
     return choice if named is None else _adjust_to_named_word(look, choice, named, single_traces)
+
+
+def _may_be_survey_edge(look: Look, best: Candidate) -> bool:
+    """Whether the traces seen so far may be unlike those to come."""
+    if best.words[0] in BIN or best.kind == "lines":  # the far end of a long spread, or a survey's single-fold rim
+        offsets_vary = look.changes("offset") or (look.changes("gx", "gy") and not look.changes("sx", "sy"))
+        if offsets_vary and (best.kind == "lines" or not look.is_prestack):
+            return True
+    is_short = best.kind != "CMP gathers" and typical_length(best.starts) < SHORTEST_LIKELY_LINE
+    return is_short and look.changes(*BIN) and not look.comes_back(*BIN)  # the first line of a stacked cube
+
+
+def _key_words(look: Look, candidate: Candidate) -> list[str]:
+    """The key, and any outer key, for a candidate. Of several words that mark its records, the usual one is taken."""
+    words = sorted(candidate.words, key=lambda name: -look.starts(name).sum())
+    same = [name for name in _RECORD_WORDS if np.array_equal(look.starts(name), candidate.starts)]
+    if candidate.starts[1:].any():
+        return words if len(words) > 1 and not look.is_set("fldr", "cdp") else [(same or words)[0], *words[1:]]
+    if not look.is_complete:  # a word that is constant so far may yet change
+        lines = [name for name in BIN[1:] if name in same and look.is_set(name) and not look.is_prestack]
+        if likeliest := lines[:1] or words:
+            return likeliest
+        same.sort(key=lambda name: not look.is_set(name))
+    is_stack = look.is_monotonic("cdp") and not look.is_set("offset")
+    has_left_overs = not words and any(look.divides(name) for name in _RECORD_WORDS)
+    return [] if is_stack or has_left_overs or same == ["xline"] else same[:1]
 
 
 def _adjust_to_named_word(look: Look, choice: Choice, named: Word, single_traces: bool) -> Choice:
@@ -63,7 +96,7 @@ def _adjust_to_named_word(look: Look, choice: Choice, named: Word, single_traces
     has_runs = typical_length(by_name) >= 2
     if (has_runs and not look.comes_back(named)) if are_gathers else (has_runs or single_traces):
         return Choice(named)
-    return choice if are_gathers and named.name not in RECORD_WORDS else choice._replace(other=named.name)
+    return choice if are_gathers and named.name not in _RECORD_WORDS else choice._replace(other=named.name)
 
 
 def warn_of_other_key(stream: Stream, warn: Warn) -> None:

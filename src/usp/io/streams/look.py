@@ -6,7 +6,6 @@ A grouping of the traces is a mask of those that start a record, and is called `
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -45,6 +44,7 @@ class Look:
     def __init__(self, stream: Stream, headers: Bytes, *, is_complete: bool) -> None:
         self._stream, self._headers, self.is_complete = stream, headers, is_complete
         self._values: dict[str | Word, Integers] = {}
+        self._returns: dict[tuple[str | Word, ...], bool] = {}
         self._offsets = np.abs(self["offset"])
         # A stack's sources and receivers mean nothing, and are often left over from one trace of each gather.
         is_stack = self.is_monotonic("cdp") and self.changes("sx", "sy")
@@ -79,37 +79,45 @@ class Look:
 
     def comes_back(self, *words: str | Word) -> bool:
         """Whether the words often return to values that they have left, so that the data are not sorted by them."""
-        starts = self.starts(*words)
-        distinct = set(zip(*(self[word][starts].tolist() for word in words), strict=True))
-        return bool(len(distinct) < 0.9 * starts.sum())
+        if words not in self._returns:
+            starts = self.starts(*words)
+            distinct = set(zip(*(self[word][starts].tolist() for word in words), strict=True))
+            self._returns[words] = bool(len(distinct) < 0.9 * starts.sum())
+        return self._returns[words]
 
     def is_monotonic(self, name: str) -> bool:
         """Whether a word rises at every trace, or falls at every one."""
         steps = np.diff(self[name])
         return bool((steps > 0).all() or (steps < 0).all())
 
-    def runs_on(self, name: str, starts: Mask) -> bool:
-        """Whether a word changes from trace to trace, and takes the same step from one record into the next."""
+    def runs_on(self, name: str, starts: Mask) -> bool | None:
+        """Whether a word keeps its step from one record into the next; None if its steps are too unsteady to tell."""
         within, between = _steps_within_and_between(np.diff(self[name]), starts)
-        return bool(len(within) and len(between) and _median(within) and (between == _median(within)).mean() > 0.5)
+        if not (len(between) and (step := _median(within)) and (within == step).mean() > 0.85):
+            return None
+        kept = (between == step).mean()
+        return True if kept > 0.4 else False if kept < 0.1 else None
 
     def lie_side_by_side(self, name: str, starts: Mask) -> bool:
         """Whether neighbouring records share a good part of a word's values, as a cube's lines share cross-lines."""
-        records = [set(part.tolist()) for part in np.split(self[name], np.flatnonzero(starts)[1:])]
-        shared = [len(one & other) for one, other in pairwise(records)]
-        return sum(count for count in shared if count >= 2) > 0.3 * sum(map(len, records[1:]))
+        records = np.cumsum(starts)
+        pairs = np.sort((self[name] << 32) + records)  # the records that hold each value, in order
+        steps = np.diff(pairs)
+        shared = np.bincount(pairs[1:][steps == 1] & 0xFFFFFFFF)
+        return bool(shared[shared >= 2].sum() > 0.3 * np.count_nonzero(steps[pairs[1:] & 0xFFFFFFFF > 1]))
 
     def counts_channels(self, starts: Mask) -> bool:
         """Whether the channel number runs one way through each record, and starts afresh with the next."""
-        within, between = _steps_within_and_between(np.diff(self["tracf"]), starts)
-        return bool(len(within) and any((within * way > 0).all() and (between * way <= 0).all() for way in (1, -1)))
+        within, between = _steps_within_and_between(np.sign(np.diff(self["tracf"])), starts)
+        way = np.sign(within.sum())
+        return bool(way and (within != -way).all() and np.count_nonzero(between == way) <= len(between) // 10)
 
-    def has_one_source(self, starts: Mask) -> bool | None:
-        """Whether the source stays in one place through each record; None if the coordinates do not tell."""
-        moves = self.starts("sx", "sy")
+    def stays(self, place: tuple[str, str], other: tuple[str, str], starts: Mask) -> bool | None:
+        """Whether one end of the ray path stays in place through each record; None if the coordinates do not tell."""
+        moves = self.starts(*place)
         if (moves & ~starts).sum() > starts.sum() // 2:
             return False
-        return True if moves[1:].any() or (self.is_set("sx", "sy") and self.changes("gx", "gy")) else None
+        return True if self.is_set(*place) and (moves[1:].any() or self.changes(*other)) else None
 
     def offsets_start_afresh(self, starts: Mask) -> bool:
         """Neighbouring gathers cover the same offsets. Neighbouring bins of one shot do not."""
@@ -119,11 +127,16 @@ class Look:
         both_have_fold = (high > low)[1:] & (high > low)[:-1]
         return bool(2 * overlap.sum() > both_have_fold.sum())
 
+    def offsets_scatter(self, starts: Mask) -> bool:
+        """Whether the offsets often turn back within records, as those left over in a stack do."""
+        within, _ = _steps_within_and_between(np.sign(np.diff(self._offsets)), starts)
+        return bool(np.count_nonzero(within[1:] * within[:-1] < 0) > 0.4 * len(within))
+
     def position_jumps(self, starts: Mask) -> bool | None:
         """Whether the traces' place leaps back at each record, as a cube's does; None if no coordinates tell."""
         for east, north in (("cdpx", "cdpy"), ("sx", "sy")):
             within, between = _steps_within_and_between(np.hypot(np.diff(self[east]), np.diff(self[north])), starts)
-            if len(within) and len(between) and _median(within) > 0:
+            if len(between) and _median(within) > 0:
                 return bool(_median(between) > 3 * _median(within))
         return None
 
