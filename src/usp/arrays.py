@@ -4,6 +4,7 @@ import ctypes
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,14 @@ def aligned_empty(
 def whole_lines(samples: int) -> int:
     """The length, no less than this, of float32 rows that all start on a cache line if the first does."""
     return samples + -samples % (_CACHE_LINE_BYTES // 4)
+
+
+@cache
+def fast_length(least: int) -> int:
+    """The first length from here on that has no prime factors but 2, 3 and 5, and so is quick to transform."""
+    powers = range(least.bit_length() + 1)
+    odd_parts = (3**threes * 5**fives for threes in powers for fives in powers)
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in odd_parts)
 
 
 def copy_rows(out: Floats, source: Floats) -> None:

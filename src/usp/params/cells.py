@@ -1,20 +1,20 @@
 """The cells of a table's lines, and the numbers in them, with whichever separator and decimal mark."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from usp.params.numbers import to_number
 from usp.params.text import Line
-from usp.patterns import pattern
 
-_QUOTED = pattern(r'"[^"]*"')
-_WORD = pattern(r'"[^"]*"(?!\S)|\S+')
-_SEPARATING_COMMA = pattern(r",(\s|$|[^\W\d]|[^\s,]*,)|[^\W\d],")
-_TWO_NUMBERS = pattern(r"[+-]?[0-9.]+\s+[+-]?[0-9.]+\s")
-_STARTS_AS_NUMBER = pattern(r"[+-]?[.,]?[0-9]")
-_THOUSANDS = pattern(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
-_HUNDREDS = pattern(r"[+-]?[1-9][0-9]{2}")
-_UNGROUPED = pattern(r"[+-]?[1-9][0-9]{3,}")
+_QUOTED = re.compile(r'"[^"]*"')
+_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
+_SEPARATING_COMMA = re.compile(r",(\s|$|[^\W\d]|[^\s,]*,)|[^\W\d],")
+_TWO_NUMBERS = re.compile(r"[+-]?[0-9.]+\s+[+-]?[0-9.]+\s")
+_STARTS_AS_NUMBER = re.compile(r"[+-]?[.,]?[0-9]")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
+_HUNDREDS = re.compile(r"[+-]?[1-9][0-9]{2}")
+_UNGROUPED = re.compile(r"[+-]?[1-9][0-9]{3,}")
 _NO_VALUE = {"nan", "inf", "-inf", "na", "n/a", "null"}
 
 

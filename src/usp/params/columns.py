@@ -6,8 +6,6 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from usp.patterns import pattern
-
 SAMPLES = "samples"
 MS_PER_UNIT = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
 TIME_UNITS = frozenset([*MS_PER_UNIT, SAMPLES])
@@ -41,10 +39,10 @@ QUALIFIERS = vocabulary(
     "x y z elev elevation depth err error std sigma uncertainty min max low high lower upper count quality weight "
     "shift static delay residual stamp date flag type name"
 )
-_WORDS = pattern(r"[^\W\d_]+")
-_CAMEL_HUMP = pattern(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]In)(?=[A-Z])")
-_JOINED_UNIT = pattern(r"\b(time|twt|t)(?:(?<!\bt)in)?(ms|msec|us|usec|secs?|seconds)\b", re.IGNORECASE)
-_BRACKETS = pattern(r"[(\[]([^()\[\]]*)[)\]]")
+_WORDS = re.compile(r"[^\W\d_]+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]In)(?=[A-Z])")
+_JOINED_UNIT = re.compile(r"\b(time|twt|t)(?:(?<!\bt)in)?(ms|msec|us|usec|secs?|seconds)\b", re.IGNORECASE)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST_NAME = 80
 
 

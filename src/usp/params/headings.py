@@ -19,21 +19,20 @@ from usp.params.columns import (
     vocabulary,
 )
 from usp.params.text import Line
-from usp.patterns import pattern
 
 Layout = tuple[Column, ...]
 
 _LONGEST_HEADING = 4000
 _BOLDNESSES = (2, 3, 1, 0, 4)  # how readily `_joined` joins words into one name, the likeliest first
-_LABEL = pattern(r"[^:=,;]{1,30}[:=]")  # as in "# columns: shot trace time"
-_LEAD_IN = pattern(r"^(?:the )?(?:columns|fields|format|order)(?: are| is)? (?=[^\W\d])", re.IGNORECASE)
-_COLUMN_NUMBER = pattern(r"\b(?:column|col) ?[0-9]+ ?[:=]", re.IGNORECASE)  # as in "col1=trace"
-_END_OF_LIST = pattern(r"(,[^,]*?[^,\s]),? and (?=[^,]+$)")  # as in "trace, record and time"
-_UNIT_STATEMENT = pattern(
+_LABEL = re.compile(r"[^:=,;]{1,30}[:=]")  # as in "# columns: shot trace time"
+_LEAD_IN = re.compile(r"^(?:the )?(?:columns|fields|format|order)(?: are| is)? (?=[^\W\d])", re.IGNORECASE)
+_COLUMN_NUMBER = re.compile(r"\b(?:column|col) ?[0-9]+ ?[:=]", re.IGNORECASE)  # as in "col1=trace"
+_END_OF_LIST = re.compile(r"(,[^,]*?[^,\s]),? and (?=[^,]+$)")  # as in "trace, record and time"
+_UNIT_STATEMENT = re.compile(
     r"(?:(?:all |the )?(?:pick |mute )?(?:times?|picks|twt)(?: are| is)?(?: given)? in|time units?[:=]?) (\w+)\.?"
 )
-_TOKEN = pattern(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|[^\s(\[]+')
-_SENTENCE = pattern(r"[A-Z][a-z]+,? [a-z ,]+")
+_TOKEN = re.compile(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|[^\s(\[]+')
+_SENTENCE = re.compile(r"[A-Z][a-z]+,? [a-z ,]+")
 _PROSE = vocabulary("the of for by on at to and are is was were from with per vs versus against each then not")
 _TITLE_WORDS = vocabulary("picks times mutes table file")
 _EVERYDAY_UNITS = {("second",), ("sample",)}  # as in "Second pass" and "Sample table"

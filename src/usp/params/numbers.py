@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from usp.patterns import pattern
+import re
 
-_NUMBER = pattern(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eEdD][+-]?[0-9]+)?")
 _LARGEST = 1e30
 
 

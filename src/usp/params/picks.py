@@ -11,14 +11,13 @@ from usp.params.columns import OFFSET, RECORD, TIME, TRACE
 from usp.params.headings import Form
 from usp.params.table import Row, is_row, read_table
 from usp.params.text import Line
-from usp.patterns import pattern
 
-_FIRST_LINE = pattern(r"\W*(units|no_seg)", re.IGNORECASE)
-_SEGMENT = pattern(r"\W*segment\s*=", re.IGNORECASE)
-_COUNT = pattern(r"\bpicks\s*=\s*([0-9]{1,9})", re.IGNORECASE)
+_FIRST_LINE = re.compile(r"\W*(units|no_seg)", re.IGNORECASE)
+_SEGMENT = re.compile(r"\W*segment\s*=", re.IGNORECASE)
+_COUNT = re.compile(r"\bpicks\s*=\s*([0-9]{1,9})", re.IGNORECASE)
 
 _CHANNEL = 1  # the group of TRACE's synonyms
-_SURE_MARK = pattern(r"-9{3,}(\.(25|9+))?|-?[0-9.]+e\+[2-9][0-9]")  # for "not picked", as %g writes them
+_SURE_MARK = re.compile(r"-9{3,}(\.(25|9+))?|-?[0-9.]+e\+[2-9][0-9]")  # for "not picked", as %g writes them
 _LIKELY_MARKS = {-99, -9, -1, 0, 999, 9999, 99999, 999999}
 _FEWEST_TO_JUDGE, _LEAP = 5, 5  # a likely mark lies this many usual steps from the picks beside it
 

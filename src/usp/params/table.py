@@ -21,9 +21,8 @@ from usp.params.headings import (
 )
 from usp.params.numbers import to_number
 from usp.params.text import Line
-from usp.patterns import pattern
 
-_LONE_NUMBER = pattern(r"(?<![^\s,;])[+-]?[0-9][0-9.]*(?![^\s,;])")
+_LONE_NUMBER = re.compile(r"(?<![^\s,;])[+-]?[0-9][0-9.]*(?![^\s,;])")
 _MOST_TITLES = 100  # lines above the rows that are tried as their heading
 _WIDEST_BOUNDS = 0.5  # as a share of the largest value; columns further apart are not its bounds
 

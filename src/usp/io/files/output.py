@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import re
 import select
 import stat
 from collections.abc import Iterator
@@ -12,13 +13,12 @@ from typing import Self
 
 from usp.errors import ClosedPipeError, DataError, reason
 from usp.io.files.source import enlarge_pipe
-from usp.patterns import pattern
 
 # A tool that fails writes this last to its output pipe. It is not a whole trace, so the next tool fails too,
 # and does not take the records so far for the whole data set.
 FAILURE_MARK = b"\n[usp: the writer of this stream failed]\n"
 
-_DESCRIPTOR_PATH = pattern(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
+_DESCRIPTOR_PATH = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
 
 
 class OutputFile:

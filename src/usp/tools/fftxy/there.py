@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from usp import limits
+from usp.arrays import fast_length
 from usp.axes import OFFSET, WAVENUMBERS, FirstSizes
 from usp.errors import DataError
 from usp.format import Format
@@ -23,7 +24,7 @@ from usp.tool.notes import Notes
 from usp.tool.plan import Accepts, Needs, Plan, Shape
 from usp.tools.fftxy import Fftxy
 from usp.tools.fftxy.picture import draw_pair
-from usp.tools.fftxy.transform import fast_length, forward
+from usp.tools.fftxy.transform import forward
 from usp.wording import located
 
 

@@ -17,18 +17,6 @@ from usp.arrays import Complexes, Floats
 _STRIP_VALUES = 2**15  # so that a strip's intermediate results stay in the cache
 _LARGE_RECORD = 2**16  # values
 _ASYMMETRY = 1e-4  # of the largest amplitude; rounding, as to IBM floats, leaves less
-_SIGN = np.uint32(0x80000000)
-# Abramowitz and Stegun's 4.4.49: atan(x) / x as a polynomial in x squared, the highest power first.
-_ARCTANGENT = np.array([
-    0.0028662257, -0.0161657367, 0.0429096138, -0.07528964, 0.1065626393, -0.1420889944, 0.1999355085, -0.3333314528, 1
-], np.float32)  # fmt: skip
-
-
-def fast_length(length: int) -> int:
-    """The next length with no prime factors but 2, 3 and 5."""
-    powers = range(length.bit_length() + 1)
-    odd_parts = (3**threes * 5**fives for threes in powers for fives in powers)
-    return min(odd << (-(-length // odd) - 1).bit_length() for odd in odd_parts)
 
 
 def _library(nx: int, ny: int) -> tuple[ModuleType, dict[str, bool]]:
@@ -61,41 +49,11 @@ def forward(samples: Floats, result: Floats) -> None:
         spectrum[: nx // 2 : -1, column] = spectrum[1 : (nx + 1) // 2, column].conj()
     amplitudes, phases, centre = result[:, :ny], result[:, ny:], ny // 2
     for fft_rows, rows, opposite in _strips(nx, ny):
-        sizes, angles = np.abs(spectrum[fft_rows]), _phases(spectrum[fft_rows])
+        sizes, angles = np.abs(spectrum[fft_rows]), np.angle(spectrum[fft_rows])
         amplitudes[rows, : centre + 1], phases[rows, : centre + 1] = sizes[:, ::-1], angles[:, ::-1]
         np.negative(angles, out=angles)
         amplitudes[opposite, centre + 1 :] = sizes[:, 1 : ny - centre]
         phases[opposite, centre + 1 :] = angles[:, 1 : ny - centre]
-
-
-def _phases(values: Complexes) -> Floats:
-    """The angles to within 4e-7 radians. Without AVX-512, NumPy's arctan2 takes three times as long as the FFT."""
-    real, imaginary = values.real.copy(), values.imag.copy()
-    across, up = np.abs(real), np.abs(imaginary)
-    across += np.finfo(np.float32).smallest_subnormal  # so that the angle of 0 is 0
-    # In the first quadrant, the angle from the imaginary axis is 45 degrees plus the arctangent of this ratio.
-    ratio = across - up
-    across += up
-    ratio /= across
-    square = np.multiply(ratio, ratio, out=up)
-    angles = np.multiply(square, _ARCTANGENT[0], out=across)
-    for coefficient in _ARCTANGENT[1:-1]:
-        angles += coefficient
-        angles *= square
-    angles += _ARCTANGENT[-1]
-    angles *= ratio
-    angles += np.float32(np.pi / 4)
-    _flip_where_negative(angles, real)
-    np.subtract(np.float32(np.pi / 2), angles, out=angles)
-    _flip_where_negative(angles, imaginary)
-    return angles
-
-
-def _flip_where_negative(values: Floats, signs: Floats) -> None:
-    """Both are changed. Integer operations on the sign bit are vectorised, and `copysign` is not."""
-    bits, sign_bits = values.view(np.uint32), signs.view(np.uint32)
-    sign_bits &= _SIGN
-    bits ^= sign_bits
 
 
 def _set_complex(amplitudes: Floats, phases: Floats, result: Complexes) -> None:

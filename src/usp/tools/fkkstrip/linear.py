@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, aligned_empty, whole_lines
+from usp.arrays import Complexes, Floats, aligned_empty, fast_length, whole_lines
 from usp.tools.fkkstrip.band import ROWS, Band
 from usp.tools.fkkstrip.window_filter import Extremes, Filter, Precision
 
@@ -93,8 +93,3 @@ class Linear(Filter):
                 weights[:, row, row : row + self.length] = np.cos(angles) @ self.operator.T
             self._mixings[key] = weights
         return self._mixings[key]
-
-
-def fast_length(least: int) -> int:
-    """The first length from here that is a power of two times a few threes and fives. Twos transform fastest."""
-    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15, 25, 27, 45, 75, 135))

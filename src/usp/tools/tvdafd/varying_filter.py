@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, fast_length
 
 _BLOCK = 64
 _WIDEST_BAND = 1400  # samples; past this, transforms are faster
@@ -52,10 +52,8 @@ class Transforms:
     """One Fourier transform for each r, and one back. Its cost does not depend on how long the responses are."""
 
     def __init__(self, responses: Floats, samples: int) -> None:
-        from scipy.fft import next_fast_len
-
         reach = responses.shape[1]
-        self._size = next_fast_len(samples + reach, real=True)
+        self._size = fast_length(samples + reach)
         kernels = np.zeros((len(responses), self._size))
         kernels[:, :reach], kernels[:, self._size - reach + 1 :] = responses, responses[:, :0:-1]
         self._gains = np.repeat(np.fft.rfft(kernels).real, 2, axis=1).astype(np.float32)  # for each complex part
@@ -78,12 +76,10 @@ class WindowTransforms:
     """A short transform for each r, and one back. It suits many tapers that each cover a small `span` of the trace."""
 
     def __init__(self, responses: Sequence[Floats], tapers: Sequence[tuple[slice, Floats]]) -> None:
-        from scipy.fft import next_fast_len
-
         self._windows = []
         for response, (span, taper) in zip(responses, tapers, strict=True):
             tail = len(response) - 1
-            size = next_fast_len(len(taper) + 2 * tail, real=True)
+            size = fast_length(len(taper) + 2 * tail)
             gains = np.fft.rfft(np.concatenate([response[:0:-1], response]), size).astype(np.complex64)
             self._windows.append((span, taper, tail, size, gains))
 

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from usp.errors import ParameterError
 from usp.params.numbers import to_integer
 from usp.params.text import Line
-from usp.patterns import pattern
 from usp.tools.eign.cards.spelling import plain_spelling
 
 WIDTH = 5
 _SEQUENCE_COLUMN = 72  # from here on, punched cards carried their place in the deck
-_REMARK = pattern(r"\s(?!TRUE\b|FALSE\b)(?:A )?[^\W\d]{2}", re.IGNORECASE)
-_PLAIN = pattern("[1-6]EIGN +[0-9]+(?: +[0-9]+| +[TF])*")
+_REMARK = re.compile(r"\s(?!TRUE\b|FALSE\b)(?:A )?[^\W\d]{2}", re.IGNORECASE)
+_PLAIN = re.compile("[1-6]EIGN +[0-9]+(?: +[0-9]+| +[TF])*")
 _RULER = "".join(f"----+----{digit}" for digit in range(1, 8))
 
 Values = tuple[int, ...]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from usp.params.text import Line
-from usp.patterns import pattern
 from usp.tools.eign.cards.card import WIDTH
 
 # Users keep their listings, so these must always be recognised.
@@ -16,9 +15,9 @@ EQUIVALENT = "Equivalent cards:"
 EQUIVALENT_FOR_RECORD = "Equivalent cards for this record:"
 
 _NAMES_A_FILE = ("input: ", ORIGIN)
-_CARD = pattern(r"[1-6]EIGN", re.IGNORECASE)
-_SEED = pattern(r"seed ([0-9]{1,18})")
-_VECTOR_COUNT = pattern(r"record [0-9]+: [0-9]+ training vectors, ([0-9]+) eigenvectors")
+_CARD = re.compile(r"[1-6]EIGN", re.IGNORECASE)
+_SEED = re.compile(r"seed ([0-9]{1,18})")
+_VECTOR_COUNT = re.compile(r"record [0-9]+: [0-9]+ training vectors, ([0-9]+) eigenvectors")
 _TAB = 8
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from usp.errors import ParameterError, Warn
 from usp.params.text import read_text
-from usp.patterns import pattern
 from usp.tools.eign import Eign
 from usp.tools.eign.cards import listing, standard_input
 from usp.tools.eign.cards.deck import SAMPLE_DECK, Deck, format_deck, parse_deck
@@ -15,8 +14,8 @@ from usp.tools.eign.cards.search import typed_lines
 _DEFAULT_FILE = "eign.crd"
 _WAIT_S = 4.0  # for cards to come down a pipe
 _BRIEF_WAIT_S = 1.0  # the same, when there is an eign.crd and no flag hints at other cards
-_CARD = pattern(rb"""([1-6])EIGN[ \t,;"]+[0-9]""", re.IGNORECASE)
-_MARKER = pattern(rb"^[ \t]*-eign\.crd", re.MULTILINE)
+_CARD = re.compile(rb"""([1-6])EIGN[ \t,;"]+[0-9]""", re.IGNORECASE)
+_MARKER = re.compile(rb"^[ \t]*-eign\.crd", re.MULTILINE)
 
 
 class Cards(NamedTuple):

@@ -13,23 +13,22 @@ from collections.abc import Iterator, Sequence
 
 from usp.errors import ParameterError
 from usp.params.text import Line, raw_lines
-from usp.patterns import pattern
 from usp.tools.eign.cards.card import WIDTH, Card, Standing, is_plain
 from usp.tools.eign.cards.titles import field_ends
 
-_NAME = pattern(r"[1-6]EIGN", re.IGNORECASE)
-_MISSPELT = pattern(r"""\s*"?(\w?\s?EI?GE?N)[\s,;"]+[0-9]+([\s,;"]+[0-9]+|\s*$)""", re.IGNORECASE)
-_MISSPELT_IN_TITLE = pattern(r"([07-9]EIGN|[0-9](?:EIGEN|EGN|IEGN|EING))(?:\s+[0-9]+){2}", re.IGNORECASE)
+_NAME = re.compile(r"[1-6]EIGN", re.IGNORECASE)
+_MISSPELT = re.compile(r"""\s*"?(\w?\s?EI?GE?N)[\s,;"]+[0-9]+([\s,;"]+[0-9]+|\s*$)""", re.IGNORECASE)
+_MISSPELT_IN_TITLE = re.compile(r"([07-9]EIGN|[0-9](?:EIGEN|EGN|IEGN|EING))(?:\s+[0-9]+){2}", re.IGNORECASE)
 _MARK = r"[*!#%$]|//|;(?![;\s]*[1-6]EIGN\"?;)|--(?!-)|(?:C+|REM|COMMENT)(?=[\s,;:*-]|[1-6]?EIGN)"
-_COMMENT = pattern(rf"""[\s"',]*(?:{_MARK})""", re.IGNORECASE)
-_REMARK = pattern(r"[#!]")
-_WORD_ENDING_IN_C = pattern(r"(?:[rsv]ec|spec|[ts]rc|[a-z]{2}ic|loc|etc|inc|desc|calc|proc)$", re.IGNORECASE)
-_PROSE = pattern(r" [^\W\d]|[:)]")
-_COLUMN_RANGE = pattern(r" [0-9]+-[0-9]")
+_COMMENT = re.compile(rf"""[\s"',]*(?:{_MARK})""", re.IGNORECASE)
+_REMARK = re.compile(r"[#!]")
+_WORD_ENDING_IN_C = re.compile(r"(?:[rsv]ec|spec|[ts]rc|[a-z]{2}ic|loc|etc|inc|desc|calc|proc)$", re.IGNORECASE)
+_PROSE = re.compile(r" [^\W\d]|[:)]")
+_COLUMN_RANGE = re.compile(r" [0-9]+-[0-9]")
 _FEWEST_IN_REGION = 4  # numbers on a 3EIGN or 4EIGN card whose fields touch; prose that names a card has fewer
 _TOO_MANY_FOR_PROSE = 6
-_LONE_NUMBER = pattern(r"""(?<=[\s,;"])[0-9]+(?![^\s,;"])""")
-_WORDS = pattern(r":? [^\W\d]{2}")
+_LONE_NUMBER = re.compile(r"""(?<=[\s,;"])[0-9]+(?![^\s,;"])""")
+_WORDS = re.compile(r":? [^\W\d]{2}")
 _REQUIRED = ("1EIGN", "2EIGN", "4EIGN", "5EIGN")
 _TAIL = 80  # how much of a title is looked at to judge the card after it
 

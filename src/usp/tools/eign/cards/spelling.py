@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 
-from usp.patterns import pattern
-
-_SPELT_FLAG = pattern(r"(?<![^\s,0-9])(?:\.(?:TRUE|FALSE|T|F)\.?|(?:TRUE|FALSE)\.?)(?![^\s,])", re.IGNORECASE)
-_QUOTED = pattern(r"""(["'])([^"']*)\1""")
-_DECIMAL_COMMA = pattern(r"(?<=[0-9]),(?=0+(?:\t|$))")
-_GROUPED = pattern(r"[1-9][0-9]{0,2}[., '][0-9]{3}")
-_GROUPED_AMONG_BLANKS = pattern(r"(?<=\s)[1-9][0-9]?,0[0-9]{2}(?!\S)")
+_SPELT_FLAG = re.compile(r"(?<![^\s,0-9])(?:\.(?:TRUE|FALSE|T|F)\.?|(?:TRUE|FALSE)\.?)(?![^\s,])", re.IGNORECASE)
+_QUOTED = re.compile(r"""(["'])([^"']*)\1""")
+_DECIMAL_COMMA = re.compile(r"(?<=[0-9]),(?=0+(?:\t|$))")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}[., '][0-9]{3}")
+_GROUPED_AMONG_BLANKS = re.compile(r"(?<=\s)[1-9][0-9]?,0[0-9]{2}(?!\S)")
 _NAME_WIDTH = 5
 
 

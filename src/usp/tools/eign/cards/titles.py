@@ -3,7 +3,6 @@
 import re
 from typing import NamedTuple
 
-from usp.patterns import pattern
 from usp.tools.eign.cards.card import WIDTH
 
 _NUMBER = r"[+-]?[0-9]+(?:\.0+|\.(?!\.))?"
@@ -13,21 +12,23 @@ _TITLE_WORD = (
     r"|f(?:irst|or\b|orm|an\b|lag|ield|our|ifth|rom|ile|ilter|inal|req|-k)"
 )
 _SEPARATOR = r"""[\s,;"']"""
-_NEXT_NUMBER = pattern(rf"{_SEPARATOR}*(?<![0-9.]){_NUMBER}")
-_NEXT_FLAG = pattern(
+_NEXT_NUMBER = re.compile(rf"{_SEPARATOR}*(?<![0-9.]){_NUMBER}")
+_NEXT_FLAG = re.compile(
     rf"(?:{_SEPARATOR}*\.(?:TRUE|FALSE|T|F)\.|{_SEPARATOR}*(?-i:TRUE|FALSE)"
     rf"|{_SEPARATOR}+(?!{_TITLE_WORD})(?:TRUE|FALSE|T|F))",
     re.IGNORECASE,
 )
-_CELL = pattern(rf" *(?:{_NUMBER}|\.?(?:TRUE|FALSE|T|F)\.?)", re.IGNORECASE)
-_RULER = pattern(r"1234567|1234512345| {9}1 {9}2 {9}3| {8}10 {8}20 {8}30| {4}5   10   15   20   25   30   35   40   45")
-_RULER_FROM_ZERO = pattern(r"(?:0123456789)+(?![0-9])")
-_MISTYPED_FIELDS = pattern(r"""[\s0-9,;"'./OolIYN]*""")
-_WORD_WITH_FLAG = pattern(r"(?![TF][A-Z][a-z])(?i:(?:F[lr]?|T[hrw]?)[aeiouy])")  # as in "Fudge", but not "FTRAIN"
+_CELL = re.compile(rf" *(?:{_NUMBER}|\.?(?:TRUE|FALSE|T|F)\.?)", re.IGNORECASE)
+_RULER = re.compile(
+    r"1234567|1234512345| {9}1 {9}2 {9}3| {8}10 {8}20 {8}30| {4}5   10   15   20   25   30   35   40   45"
+)
+_RULER_FROM_ZERO = re.compile(r"(?:0123456789)+(?![0-9])")
+_MISTYPED_FIELDS = re.compile(r"""[\s0-9,;"'./OolIYN]*""")
+_WORD_WITH_FLAG = re.compile(r"(?![TF][A-Z][a-z])(?i:(?:F[lr]?|T[hrw]?)[aeiouy])")  # as in "Fudge", but not "FTRAIN"
 _SUFFIX = r"(?i:st|nd|rd|th|-?d|ms|hz|x[0-9]+)\b|[.):] |(?<=\.) "  # as in "2nd", "3-D" and "1. Target"
-_ENDS_NUMBER = pattern(_SUFFIX)
-_NUMBERED_TITLE = pattern(rf" *[1-9][0-9]*(?:{_SUFFIX}| [^\W\d]|[/:-][0-9])")
-_YEAR = pattern(r" +(?:19|20)[0-9]{2} [^\W\d]")
+_ENDS_NUMBER = re.compile(_SUFFIX)
+_NUMBERED_TITLE = re.compile(rf" *[1-9][0-9]*(?:{_SUFFIX}| [^\W\d]|[/:-][0-9])")
+_YEAR = re.compile(r" +(?:19|20)[0-9]{2} [^\W\d]")
 
 
 class Ends(NamedTuple):

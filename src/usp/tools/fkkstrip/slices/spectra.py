@@ -12,11 +12,11 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, sample_arithmetic
+from usp.arrays import Complexes, Floats, fast_length, sample_arithmetic
 from usp.errors import Warn
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
-from usp.tools.fkkstrip.linear import Linear, fast_length
+from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.slices.groups import HELD_BYTES, Line, SharedTasks, even_parts
 
 _GROUP_LINES = 8

@@ -11,11 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.arrays import Floats, fast_length
 from usp.errors import Warn
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
-from usp.tools.fkkstrip.linear import fast_length
 from usp.tools.fkkstrip.slices.groups import HELD_BYTES, Line, SharedTasks, even_parts
 from usp.tools.fkkstrip.window_filter import Extremes, Filter, Precision
 
