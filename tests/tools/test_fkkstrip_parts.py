@@ -14,7 +14,7 @@ from usp.tools.fkkstrip import band
 from usp.tools.fkkstrip.average_median import AverageMedian
 from usp.tools.fkkstrip.slices import spectra, tiles
 from usp.tools.fkkstrip.slices.groups import SharedTasks
-from usp.tools.fkkstrip.window_sums import run_sums
+from usp.tools.fkkstrip.window_sums import block_sums, doubled_sums
 
 
 def linear(operator):
@@ -76,7 +76,7 @@ def test_a_record_in_strips(job, options, edges):
 @pytest.mark.parametrize("traces", [4, 5, 24, 72])
 @pytest.mark.parametrize("options", ["-l3", "-EDR"])
 @pytest.mark.parametrize("passes", [False, True])
-def test_strips_that_are_written_straight_into_the_record(job, options, traces, passes):
+def test_records_of_whole_and_of_broken_strips(job, options, traces, passes):
     record = files.noise(traces, 29)
     filtered = FILTERS[options](record)
     result = job.compute(f"fkkstrip {options}" + " -pass" * passes, record[None], warning="taper" if passes else None)
@@ -149,11 +149,11 @@ def test_the_smaller_groups_of_a_large_cube(job, monkeypatch):
 
 @settings(max_examples=200)
 @given(st.integers(1, 12), st.integers(1, 9), st.integers(1, 130))
-def test_run_sums_are_the_plain_sums(length, step, count):
+def test_window_sums_are_the_plain_sums(length, step, count):
     values = np.random.default_rng(count).integers(100, size=count + (length - 1) * step).astype(np.float32)
     expected = [values[first::step][:length].sum() for first in range(count)]
-    assert run_sums(values, length, step).tolist() == expected
-    assert run_sums(values, length, step, np.add, np.float64).tolist() == expected
+    assert doubled_sums(values, length, step).tolist() == expected
+    assert block_sums(values[::step], length).tolist() == expected[::step]
 
 
 def test_shared_tasks_are_each_done_once_before_any_thread_goes_on():

@@ -8,7 +8,7 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
-from usp.tools.fkkstrip.window_sums import run_sums
+from usp.tools.fkkstrip.window_sums import block_sums, doubled_sums
 
 
 class AverageMedian(Filter):
@@ -42,15 +42,22 @@ class AverageMedian(Filter):
         """The two opposite arms along a direction. Both are the same running mean, taken at different places."""
         reach, size = self.reach, centres.stop - centres.start
 
-        def means(first: int, count: int) -> Floats:
-            sums = run_sums(flat[first : first + count + (reach - 1) * step], reach, step)
-            return sums if reach == 1 else np.divide(sums, np.float32(reach), out=sums)
-
         before, apart = centres.start - reach * step, (reach + 1) * step
-        if size < 2 * apart:  # they have little in common
-            return means(before, size), means(before + apart, size)
-        both = means(before, size + apart)
+        if reach == 1:
+            return flat[before:][:size], flat[before + apart :][:size]
+        if size < apart:  # they have nothing in common, as in a tile of a few lines
+            return _few_means(flat, before, size, reach, step), _few_means(flat, before + apart, size, reach, step)
+        both = doubled_sums(flat[before : centres.stop + reach * step], reach, step)
+        both /= np.float32(reach)
         return both[:size], both[apart:]
+
+
+def _few_means(flat: Floats, first: int, count: int, length: int, step: int) -> Floats:
+    """From each of `count` places, the mean of `length` values `step` apart. It takes whole rows of `step` values."""
+    size = (-(-count // step) + length - 1) * step
+    start = min(first, len(flat) - size)
+    sums = block_sums(flat[start : start + size].reshape(-1, step), length, precision=np.float32)
+    return np.divide(sums, np.float32(length), out=sums).ravel()[first - start :][:count]
 
 
 def _median(a: Floats, b: Floats, c: Floats) -> Floats:

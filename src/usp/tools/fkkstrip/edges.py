@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
+from usp.arrays import Floats, Integers
 
 _NARROW_RIM = 32  # samples
 
@@ -35,77 +33,39 @@ class Edge(NamedTuple):
 Edges = tuple[Edge, Edge]  # across the traces, and down the samples
 
 
-class _Weights:
-    """The weights of an extended record. Records of one shape with the same `live` traces share them."""
+class Extension:
+    """How the filter sees a record: with `reach` more samples on every side, tapers, and zeros for dead traces."""
 
     def __init__(self, edges: Edges, reach: int, samples: int, live: bytes) -> None:
         places, is_live = np.arange(-reach, len(live) + reach), np.frombuffer(live, bool)
         self.across = edges[0].weights(places, len(live)) * is_live.take(places, mode="clip")
         self.down = edges[1].weights(np.arange(-reach, samples + reach), samples)
-        self.plain_rows, self._own = (self.across == 1).tolist(), slice(reach, -reach)
-        self.tapers = [(rim, self.down[self._own][rim]) for rim in _rims(self.down[self._own].tobytes())]
+        self._reach, self._has_pads, self._plain_rows = reach, edges[1].pad > 0, (self.across == 1).tolist()
+        own = self.down[reach:-reach]
+        self._tapers = [(rim, own[rim]) for rim in _rims(own.tobytes())]
 
-    @cached_property
-    def shares_taken(self) -> list[tuple[tuple[slice, slice], Floats]]:
-        """Places in the record, and the share of each live sample there that the tapers take away."""
-        across, down, whole = self.across[self._own, None], self.down[self._own], slice(None)
-        ends = _rims(np.where(across > 0, across, np.float32(1)).tobytes())  # dead traces are left as they are
-        return [((rim, whole), 1 - across[rim] * down) for rim in ends] + [
-            ((whole, rim), np.asfortranarray((across == 1) * (1 - weights))) for rim, weights in self.tapers
-        ]
+    def fill(self, samples: Floats, rows: Floats, first: int) -> None:
+        """Put rows of the extended record in `rows`, from row `first` on. Its first trace is row `reach`.
 
-
-_shared_weights = lru_cache(maxsize=2)(_Weights)
-
-
-class Extension:
-    """A record as the filter sees it, with `reach` more samples on every side and zeros for dead traces."""
-
-    def __init__(self, samples: Floats, live: Mask, reach: int, edges: Edges) -> None:
-        self._samples, self._reach, self._has_pads = samples, reach, edges[1].pad > 0
-        self._weights = _shared_weights(edges, reach, samples.shape[1], live.tobytes())
-        self.across, self.down = self._weights.across, self._weights.down
-
-    @contextmanager
-    def giving_back(self) -> Iterator[None]:
-        """Keep what the tapers take from the live traces, and add it to the record afterwards."""
-        taken = []
-        for place, shares in self._weights.shares_taken:
-            rim = self._samples[place]
-            taken.append((rim, np.multiply(rim, shares, order=_loop_order(rim))))
-        yield
-        for rim, values in taken:
-            np.add(rim, values, out=rim, order=_loop_order(rim))
-
-    def clear(self, room: Floats) -> None:
-        """Set the zeros beyond the traces' ends, which `fill` leaves alone."""
-        room[:, : self._reach] = room[:, len(self.down) - self._reach : len(self.down)] = 0
-
-    def fill(self, rows: Floats, first: int) -> None:
-        """Put rows of the extended record in `rows`, from row `first` on. Its first trace is row `reach`."""
-        reach, samples, stop = self._reach, self._samples, first + len(rows)
+        Where there are no pads, what lies beyond the traces' ends is left alone, and must be 0.
+        """
+        reach, stop = self._reach, first + len(rows)
         traces, inner = samples[max(first - reach, 0) : max(stop - reach, 0)], rows[:, reach:-reach]
-        if len(traces) == len(rows):
-            inner[:] = traces
-        else:
-            before = min(max(reach - first, 0), len(rows))
-            inner[:before], inner[before:][: len(traces)], inner[before + len(traces) :] = (
-                samples[0],
-                traces,
-                samples[-1],
-            )
+        before = min(max(reach - first, 0), len(rows))
+        inner[before : before + len(traces)] = traces
+        if len(traces) < len(rows):
+            inner[:before], inner[before + len(traces) :] = samples[0], samples[-1]
         if self._has_pads:
             np.multiply(inner[:, :1], self.down[:reach], out=rows[:, :reach])
             np.multiply(inner[:, -1:], self.down[-reach:], out=rows[:, -reach:])
-        for rim, weights in self._weights.tapers:
-            np.multiply(inner[:, rim], weights, out=inner[:, rim], order=_loop_order(inner[:, rim]))
-        if not all(self._weights.plain_rows[first:stop]):
+        for rim, weights in self._tapers:
+            # NumPy's inner loop takes one trace's samples, which is slow for a few. "F" goes from trace to trace.
+            np.multiply(inner[:, rim], weights, out=inner[:, rim], order="F" if len(weights) < _NARROW_RIM else "C")
+        if not all(self._plain_rows[first:stop]):
             taper(rows, self.across[first:stop])
 
 
-def _loop_order(rim: Floats) -> Literal["C", "F"]:
-    """NumPy's inner loop takes one trace's samples, which is slow for a few. With "F" it goes from trace to trace."""
-    return "F" if rim.shape[1] < _NARROW_RIM else "C"
+extension_of = lru_cache(maxsize=2)(Extension)  # records of one shape, with the same live traces, share it
 
 
 def taper(values: Floats, weights: Floats) -> None:

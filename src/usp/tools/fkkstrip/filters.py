@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,13 +11,11 @@ from usp.arrays import Floats, Mask, is_constant, sample_arithmetic
 from usp.errors import Warn
 from usp.tools.fkkstrip import AVERAGE_MEDIANS, LINEAR_SMOOTHERS, MEANS, Fkkstrip, operators
 from usp.tools.fkkstrip.average_median import AverageMedian
-from usp.tools.fkkstrip.edges import Edge, Edges, Extension
+from usp.tools.fkkstrip.edges import Edge, Edges, Extension, extension_of
 from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.means import Mean
+from usp.tools.fkkstrip.normalize import Normalizer
 from usp.tools.fkkstrip.window_filter import Filter
-
-if TYPE_CHECKING:
-    from usp.tools.fkkstrip.normalize import Normalizer
 
 _SMOOTHERS = ("bessel", *AVERAGE_MEDIANS, *MEANS)
 _LEAST_LENGTH = 3
@@ -34,7 +31,6 @@ class Filtering(NamedTuple):
     title: str
     can_normalize: bool
     normalizer: Normalizer | None
-    complement: Filter | None  # a filter whose result is the input minus that of `method`
 
     @classmethod
     def of(cls, tool: Fkkstrip, warn: Warn) -> Filtering:
@@ -45,15 +41,10 @@ class Filtering(NamedTuple):
             _edge(tool, tool.pad_down, tool.taper_down, method.reach),
         )
         title = f"{name.capitalize()} filter, {method.length} x {method.length}"
-        normalizer = None
-        if tool.normalize:
-            from usp.tools.fkkstrip.normalize import Normalizer
-
-            normalizer, title = Normalizer(method), f"{title}, normalized"
+        normalizer, title = (Normalizer(method), f"{title}, normalized") if tool.normalize else (None, title)
         smooths_model = is_model and name in _SMOOTHERS and not tool.normalize
-        complement = None if tool.passes or tool.normalize else method.complement()
         can_normalize = name in LINEAR_SMOOTHERS
-        return cls(method, edges, not tool.passes, smooths_model, title, can_normalize, normalizer, complement)
+        return cls(method, edges, not tool.passes, smooths_model, title, can_normalize, normalizer)
 
     def warn_of_taper(self, shape: tuple[int, int], what: str, warn: Warn) -> None:
         """The message does not depend on the shape, so that records of many sizes give one warning."""
@@ -68,43 +59,36 @@ class Filtering(NamedTuple):
 
     def warn_of_gaps(self, warn: Warn) -> None:
         if self.smooths_model:
+            remedy = ", or give --normalize" if self.can_normalize else ""
             warn(
                 "dead or missing traces count as zeros, and can pull the smoothed model toward 0 wherever the "
-                f"{self.method.length} x {self.method.length} filter reaches one; fill them in first"
-                + ", or give --normalize"
-                * self.can_normalize
+                f"{self.method.length} x {self.method.length} filter reaches one; fill them in first{remedy}"
             )
 
+    @sample_arithmetic()
     def apply(self, samples: Floats, live: Mask, warn: Warn) -> None:
-        """Replace the live traces by their filtered version, or by what that leaves of them."""
-        extension = Extension(samples, live, self.method.reach, self.edges)
-        # The complement subtracts from the tapered data, so what the tapers take away must be added again.
-        with sample_arithmetic(), extension.giving_back() if self.complement else nullcontext():
-            self._filter_strips(samples, live, extension, warn)
-
-    def _filter_strips(self, samples: Floats, live: Mask, extension: Extension, warn: Warn) -> None:
-        method, subtract = self.complement or self.method, self.subtract and not self.complement
+        """Replace the live traces by their filtered version, or by what that leaves of them, a strip at a time."""
+        method, extension = self.method, extension_of(self.edges, self.method.reach, samples.shape[1], live.tobytes())
         (traces, count), overlap, is_whole = samples.shape, 2 * method.reach, live[0] and is_constant(live)
         step = method.strip_rows(traces, count)
         precision = np.float64 if self.normalizer else np.float32  # normalizing magnifies rounding errors at the edges
-        room = method.room((step + overlap, count + overlap), precision)
-        extended, filter_room = room[: step + overlap, : count + overlap], method.bound_to(room)
-        extension.clear(extended)
-        extension.fill(extended[step:], 0)
+        array = method.input_array((step + overlap, count + overlap), precision)
+        extended = array[: step + overlap, : count + overlap]
+        extended[:, : method.reach] = extended[:, -method.reach :] = 0  # beyond the traces' ends
+        extension.fill(samples, extended[step:], 0)
         for first in range(0, traces, step):
             own, strip = samples[first : first + step], slice(first, first + step)
             extended[:overlap] = extended[step:]  # in the record, some of these traces have now been filtered
-            extension.fill(extended[overlap:][: len(own)], first + overlap)
+            extension.fill(samples, extended[overlap:][: len(own)], first + overlap)
             where = True if is_whole or live[strip].all() else live[strip, None]
             if self.normalizer:
-                filtered = self._normalized(self.normalizer, room, extension, strip, live, warn)
+                filtered = self._normalized(self.normalizer, array, extension, strip, live, warn)
             else:
-                replaces_all = where is True and not subtract
-                filtered = filter_room(own if replaces_all else None)[: len(own), :count]
-            if subtract:
+                filtered = method.apply(array)[: len(own), :count]
+            if self.subtract:
                 np.subtract(own, filtered, out=own, where=where)
             else:
-                np.copyto(own, filtered, where=where)  # which costs nothing if they are the same array
+                np.copyto(own, filtered, where=where)
 
     def _normalized(
         self, normalizer: Normalizer, extended: Floats, extension: Extension, strip: slice, live: Mask, warn: Warn

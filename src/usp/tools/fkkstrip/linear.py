@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from usp.arrays import Complexes, Floats, aligned_empty, fast_length, whole_lines
@@ -26,40 +24,29 @@ class Linear(Filter):
         self._spectrum: tuple[tuple[int, int], Complexes] | None = None
         self._mixings: dict[tuple[int, int, Precision], Floats] = {}
 
-    def room(self, shape: tuple[int, ...], precision: Precision) -> Floats:
+    def input_array(self, shape: tuple[int, ...], precision: Precision) -> Floats:
         rows, columns, *times = shape
         if self._band and not times:  # each row is followed by its copies
             longer, wider = rows + -(rows - 2 * self.reach) % ROWS, whole_lines(columns)
-            room = aligned_empty((longer, self._band.copies * wider), precision, ahead=self.reach)
+            array = aligned_empty((longer, self._band.copies * wider), precision, ahead=self.reach)
         else:
             wider = fast_length(columns)
-            room = aligned_empty((rows if times else fast_length(rows), wider, *times), precision)
-        room[rows:] = room[:, columns:wider] = 0
-        return room
+            array = aligned_empty((rows if times else fast_length(rows), wider, *times), precision)
+        array[rows:] = array[:, columns:wider] = 0
+        return array
 
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats:
-        return self._by_mixing(extended) if extended.ndim == 3 else self.bound_to(extended)(None)
+        if extended.ndim == 3:
+            return self._by_mixing(extended)
+        return self._by_products(extended, self._band) if self._band else self._by_transform(extended)
 
-    def bound_to(self, room: Floats) -> Callable[[Floats | None], Floats]:
-        band, reach = self._band, self.reach
-        if band is None:
-            return lambda _: self._by_transform(room)
-        copies = room.reshape(len(room), band.copies, -1)[:, :, reach:-reach]
+    def _by_products(self, extended: Floats, band: Band) -> Floats:
+        copies = extended.reshape(len(extended), band.copies, -1)[:, :, self.reach : -self.reach]
         blocks, columns = band.blocks(copies), copies.shape[2]
-        shifted = [room[:, shift : shift + columns] for shift in range(self.length)]
-        matrix = band.weights.reshape(ROWS, -1)
-
-        def by_products(out: Floats | None) -> Floats:
-            band.fill(copies, shifted)
-            if out is None or len(out) % ROWS:
-                out = aligned_empty((len(blocks) * ROWS, columns + 2 * reach), room.dtype)[:, :columns]
-            np.matmul(matrix, blocks[: len(out) // ROWS, :, : out.shape[1]], out=out.reshape(-1, ROWS, out.shape[1]))
-            return out
-
-        return by_products
-
-    def complement(self) -> Linear | None:
-        return Linear(np.pad([[1.0]], self.reach) - self.operator) if self._band else None
+        band.fill(copies, [extended[:, shift : shift + columns] for shift in range(self.length)])
+        result = aligned_empty((len(blocks), ROWS, columns + 2 * self.reach), extended.dtype)
+        np.matmul(band.weights.reshape(ROWS, -1), blocks, out=result[..., :columns])
+        return result.reshape(len(blocks) * ROWS, -1)[:, :columns]
 
     def _by_transform(self, extended: Floats) -> Floats:
         """Correlate by FFT. NumPy's stays in float32 with norm="ortho", and spares the slow import of SciPy's."""

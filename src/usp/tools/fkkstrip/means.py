@@ -6,9 +6,10 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
-from usp.tools.fkkstrip.window_sums import doubled_runs, run_sums, window_sums
+from usp.tools.fkkstrip.window_sums import block_sums, doubled_sums
 
 _LARGEST_POWER_OF_TWO = 1000  # that float64 holds with room to spare
+_CACHED_VALUES = 2**15
 
 
 class Mean(Filter):
@@ -54,19 +55,17 @@ class Mean(Filter):
         return np.minimum(np.maximum(mean, low[columns], out=mean), high[columns], out=mean)
 
     def _mean_logarithm(self, values: Floats, step: int, largest: float) -> Floats:
-        if step == 1 or self.length * np.log2(largest) > _LARGEST_POWER_OF_TWO:
+        if self.length * np.log2(largest) > _LARGEST_POWER_OF_TWO:
             return self._mean(np.log(values, out=values), step)
-        products = self._across(values, np.multiply)  # there are fewer of these to take logarithms of
-        return doubled_runs(np.log(products, out=products), self.length, step) / self.length**2
+        products = block_sums(values, self.length, np.multiply)  # there are fewer of these to take logarithms of
+        return self._mean_of_sums(np.log(products, out=products), step)
 
     def _mean(self, values: Floats, step: int) -> Floats:
-        if step == 1:
-            sums = window_sums(window_sums(values, self.length).swapaxes(0, 1), self.length).swapaxes(0, 1)
-        else:
-            sums = doubled_runs(self._across(values, np.add), self.length, step)
-        sums /= self.length**2
-        return sums
+        return self._mean_of_sums(block_sums(values, self.length), step)
 
-    def _across(self, values: Floats, join: np.ufunc) -> Floats:
-        width = values.shape[1]
-        return run_sums(values.ravel(), self.length, width, join, np.float64).reshape(-1, width)
+    def _mean_of_sums(self, sums: Floats, step: int) -> Floats:
+        """Finish a mean from the sums across the rows, which it overwrites, a few rows at a time."""
+        means, rows = sums[:, : -2 * self.reach * step], max(_CACHED_VALUES // sums.shape[1], 1)
+        for part in (slice(first, first + rows) for first in range(0, len(sums), rows)):
+            np.divide(doubled_sums(sums[part], self.length, step), self.length**2, out=means[part])
+        return means

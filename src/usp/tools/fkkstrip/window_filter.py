@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -31,23 +30,12 @@ class Filter(ABC):
     @abstractmethod
     def apply(self, extended: Floats, extremes: Extremes | None = None) -> Floats: ...
 
-    def room(self, shape: tuple[int, ...], precision: Precision) -> Floats:
-        """An array for `apply`, laid out as suits the filter, with room at its start for data of this shape.
+    def input_array(self, shape: tuple[int, ...], precision: Precision) -> Floats:
+        """An array for `apply`, laid out as suits the filter, whose start is to be filled with data of this shape.
 
         If it is larger than that, the rest is the filter's own, and the result has a rest that means nothing.
         """
         return aligned_empty(shape, precision)
-
-    def bound_to(self, room: Floats) -> Callable[[Floats | None], Floats]:
-        """`apply` to whatever a room holds at the time, for one strip of a record after another.
-
-        The returned function may be given the array that its result is meant for, and may then fill that at once.
-        """
-        return lambda _: self.apply(room)
-
-    def complement(self) -> Filter | None:
-        """The filter that gives the data minus this one's result, if that is faster than subtracting."""
-        return None
 
     def strip_rows(self, traces: int, samples: int) -> int:
         """The traces in each strip of a record. The strips are about equal, as each takes as long as a full one."""

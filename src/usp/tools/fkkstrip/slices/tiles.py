@@ -29,8 +29,8 @@ class TileFilter:
     def __init__(self, filtering: Filtering, shape: tuple[int, int], extremes: Extremes | None) -> None:
         self.filtering, self.width, self.extremes = filtering, shape[0], extremes
         (width, depth), reach = shape, filtering.method.reach
-        room = HELD_BYTES // (4 * width * depth) - 2 * reach
-        self.size = min(max(2 * reach, 4), max(room, _ENOUGH_LINES))
+        lines_that_fit = HELD_BYTES // (4 * width * depth) - 2 * reach
+        self.size = min(max(2 * reach, 4), max(lines_that_fit, _ENOUGH_LINES))
         self.column_weights = filtering.edges[1].weights(np.arange(-reach, width + reach), width)
         area = max(_TILE_SAMPLES // (self.size + 2 * reach), filtering.method.least_tile_area)
         columns = min(max(area // depth, _TILE_REACHES * reach), width)
@@ -98,7 +98,7 @@ class _TiledGroup:
         weights = self._common.column_weights[columns.start : columns.stop + 2 * reach]
         inside = slice(max(columns.start - reach, 0), min(columns.stop + reach, self._common.width))
         first, stop = inside.start - columns.start + reach, inside.stop - columns.start + reach
-        whole = method.room((len(pieces), len(weights), pieces[0].shape[1]), precision)
+        whole = method.input_array((len(pieces), len(weights), pieces[0].shape[1]), precision)
         np.concatenate([piece[None, inside] for piece in pieces], out=whole[:, first:stop])
         taper(whole[:, first:stop], self._weights)
         if weights.min() < 1 or stop - first < len(weights):
