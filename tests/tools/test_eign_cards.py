@@ -318,5 +318,4 @@ def test_a_dash_names_standard_input_even_beside_a_leftover_deck(job):
 
 @pytest.mark.parametrize("deck", [SAMPLE_DECK, "1EIGN 6 4 1 1 3 2 2\n2EIGN 1 5 F\n4EIGN 1 1 9 1 9 90 1 90\n5EIGN 1 2"])
 def test_plain_cards_mean_the_same_under_a_title(deck):
-    """Without one, they take a short cut past the search for cards."""
     assert read(deck) == read(f"A TITLE\n{deck.lower()}")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -13,8 +14,8 @@ from usp.tools.eign.cards.spelling import plain_spelling
 WIDTH = 5
 _SEQUENCE_COLUMN = 72  # from here on, punched cards carried their place in the deck
 _REMARK = re.compile(r"\s(?!TRUE\b|FALSE\b)(?:A )?[^\W\d]{2}", re.IGNORECASE)
-_PLAIN = re.compile("[1-6]EIGN +[0-9]+(?: +[0-9]+| +[TF])*")
-_RULER = "".join(f"----+----{digit}" for digit in range(1, 8))
+_WORD = re.compile(r"\S+")
+_RULER = "".join(f"----+----{digit}" for digit in range(1, 7))
 
 Values = tuple[int, ...]
 
@@ -31,19 +32,19 @@ class Field(NamedTuple):
 UNUSED = Field("unused", 0)
 
 
-class Standing(IntEnum):
-    """How sure we are that some text is a real card, and not part of a title or a comment. Lower is surer."""
+class Guess(IntEnum):
+    """What a card's name and the text after it seem to be. The lower the guess, the likelier it is a real card."""
 
-    SURE = 0
-    LIKELY = 1
-    UNLIKELY = 2
-    MENTION = 3
+    CARD = 0
+    LIKELY_CARD = 1
+    LIKELY_COMMENT = 2
+    MENTION = 3  # a title speaks of the card
 
 
 class Card(NamedTuple):
     line: Line
     text: str  # from the card's name on
-    standing: Standing = Standing.SURE
+    guess: Guess = Guess.CARD
     is_joined: bool = False  # its line holds other cards, so `text` may run on into a title
 
     @property
@@ -52,13 +53,8 @@ class Card(NamedTuple):
 
     def error(self, message: str, field: int | None = None) -> ParameterError:
         columns = "" if field is None else f" columns {WIDTH * field + 6}-{WIDTH * field + 10}"
-        picture = f"{self.text[:80].expandtabs()[:80]}\n{_RULER[:60]}"
+        picture = f"{self.text[:80].expandtabs()[:80]}\n{_RULER}"
         return self.line.error(f"{self.name}{columns}: {message}", picture)
-
-
-def is_plain(text: str) -> bool:
-    """Whether this is a card with nothing odd about it. Most are, and preparing to judge the others slows the start."""
-    return len(text) < _SEQUENCE_COLUMN and _PLAIN.fullmatch(text) is not None
 
 
 def flag_column(fields: Sequence[Field]) -> int | None:
@@ -68,8 +64,6 @@ def flag_column(fields: Sequence[Field]) -> int | None:
 def plain_text(card: Card, fields: Sequence[Field]) -> str:
     """The card in its plainest spelling, without a sequence number or a remark after its last field."""
     text = card.text
-    if is_plain(text):
-        return text
     is_delimited = re.search(r"[\t,;]", text[:_SEQUENCE_COLUMN])
     if not is_delimited and not text[_SEQUENCE_COLUMN - 1 : _SEQUENCE_COLUMN].strip():
         text = text[:_SEQUENCE_COLUMN]
@@ -89,14 +83,16 @@ def read_card(
     `gaps_matter` off: readings that differ only in which fields are blank then count as one.
     """
     text = plain_text(card, fields)
-    if "\t" not in card.text and (values := _by_cells(text, fields, check)):  # tabs may be there only to line things up
-        return values
+    row = [cell.strip() for cell in text[WIDTH:].lstrip(" ").removeprefix(",").split(",")]
+    # A spreadsheet's row has a cell for each field, empty or not. But tabs may be there only to line things up.
+    if "," in text and "" in row and "\t" not in card.text and not any(_unused_cells(row, fields)):
+        with suppress(ValueError):
+            return _values(row, fields, check)
     readings: dict[Values, Values] = {}
     misfits = []
-    for cells in _readings(text, fields):
+    for cells in _between_commas(text, row, fields) if "," in text else _between_blanks(text, fields):
         try:
-            values = _values(cells, fields)
-            check(values)
+            values = _values(cells, fields, check)
             readings.setdefault(values if gaps_matter else tuple(filter(None, values)), values)
         except ValueError as error:
             misfits.append(error.args)
@@ -107,54 +103,42 @@ def read_card(
     return readings.popitem()[1]
 
 
-def _by_cells(text: str, fields: Sequence[Field], check: Callable[[Values], object]) -> Values | None:
-    """The values of a spreadsheet's row that has a cell for each field, empty ones included, if it is one."""
-    row = _spreadsheet_row(text)
-    fills_unused = any(field is UNUSED and cell for field, cell in zip(fields, row, strict=False))
-    if "," not in text or "" not in row or fills_unused:
-        return None
-    try:
-        values = _values(row, fields)
-        check(values)
-    except ValueError:
-        return None
-    return values
+def _between_commas(text: str, row: list[str], fields: Sequence[Field]) -> Iterator[list[str]]:
+    """Ways to share the cells of a row out among the fields, the likeliest first."""
+    yield from _in_order(text[WIDTH:].replace(",", " ").split(), fields)
+    if "" in row[1:]:
+        yield from (row, _around_unused(row, fields))
 
 
-def _readings(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
-    """Ways to share the card's words out among the fields, the likeliest first."""
-    words = list(re.compile(r"[^\s,]+").finditer(text, WIDTH))
-    has_commas = "," in text
-    by_columns = [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)]
-    if not has_commas and all(word.end() % WIDTH == 0 for word in words):
-        yield by_columns
+def _between_blanks(text: str, fields: Sequence[Field]) -> Iterator[list[str]]:
+    """Likewise for words between blanks."""
+    words = list(_WORD.finditer(text, WIDTH))
+    if all(word.end() % WIDTH == 0 for word in words):
+        yield (cells := [text[start : start + WIDTH].strip() for start in range(WIDTH, len(text), WIDTH)])
         # Numbers on their columns may still be meant in order, if they leave out only a field that is not used.
-        fills_unused = any(
-            field is UNUSED and cell not in ("", "0") for field, cell in zip(fields, by_columns, strict=False)
-        )
-        has_early_flag = any(
-            cell.upper() in ("T", "F") and not field.flag for field, cell in zip(fields, by_columns, strict=False)
-        )
-        if all(by_columns) and (has_early_flag or (fills_unused and fields[0] is UNUSED)):
-            yield from _in_order(by_columns, fields)
+        starts_early = fields[0] is UNUSED and cells[:1] != ["0"]
+        has_early_flag = any(_is_flag(cell) and not field.flag for field, cell in zip(fields, cells, strict=False))
+        if all(cells) and (has_early_flag or starts_early):
+            yield from _in_order(cells, fields)
         return
     # Wide gaps stand for blank fields, which reading word after word would close up.
-    if has_commas or len(re.findall(r" {9,}", text)) <= sum(field is UNUSED for field in fields):
+    if len(re.findall(r" {9,}", text)) <= fields.count(UNUSED):
         yield from _in_order([word[0] for word in words], fields)
-    if not has_commas:
-        ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
-        ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]
-        for places in (ending_in, ending_nearest):
-            cells = {place: word[0] for place, word in zip(places, words, strict=True)}
-            if len(cells) == len(words) and not any(fields[at] is UNUSED for at in cells if at < len(fields)):
-                yield [cells.get(at, "") for at in range(max(cells) + 1)]
-    elif "" in (row := _spreadsheet_row(text))[1:]:
-        yield row
-        yield _around_unused(row, fields)
+    ending_in = [(word.end() - 1) // WIDTH - 1 for word in words]
+    ending_nearest = [max(round(word.end() / WIDTH) - 2, 0) for word in words]
+    for places in (ending_in, ending_nearest):
+        by_place = {place: word[0] for place, word in zip(places, words, strict=True)}
+        cells = [by_place.get(at, "") for at in range(max(places) + 1)]
+        if len(by_place) == len(words) and not any(_unused_cells(cells, fields)):
+            yield cells
 
 
-def _spreadsheet_row(text: str) -> list[str]:
-    return [cell.strip() for cell in text[WIDTH:].lstrip(" ").removeprefix(",").split(",")]
+def _unused_cells(cells: list[str], fields: Sequence[Field]) -> list[str]:
+    return [cell for field, cell in zip(fields, cells, strict=False) if field is UNUSED]
+
+
+def _is_flag(cell: str) -> bool:
+    return cell.upper() in ("T", "F")
 
 
 def _around_unused(words: list[str], fields: Sequence[Field]) -> list[str]:
@@ -168,23 +152,23 @@ def _around_unused(words: list[str], fields: Sequence[Field]) -> list[str]:
 def _in_order(words: list[str], fields: Sequence[Field]) -> Iterator[list[str]]:
     """Word after word, with a T or F going to the flag's field, and an unused field left out or given as 0."""
     choices = [_around_unused(words, fields)]
-    if any(field is UNUSED and words[at : at + 1] == ["0"] for at, field in enumerate(fields)):
+    if "0" in _unused_cells(words, fields):
         choices.append(list(words))
     flag = next((at for at, field in enumerate(fields) if field.flag), None)
     for cells in choices:
-        typed = next((at for at, cell in enumerate(cells) if cell.upper() in ("T", "F")), None)
+        typed = next((at for at, cell in enumerate(cells) if _is_flag(cell)), None)
         if flag is not None and typed is not None and typed < flag:
             cells[typed:typed] = [""] * (flag - typed)
         yield cells
 
 
-def _values(cells: list[str], fields: Sequence[Field]) -> Values:
-    if any(cells[len(fields) :]):
-        extra = next(cell for cell in cells[len(fields) :] if cell)
-        raise ValueError(
-            f"{extra[:20]!r} is past the card's last field, which ends at column {WIDTH * len(fields) + 5}"
-        )
-    return tuple(_value(cells[at] if at < len(cells) else "", field, at) for at, field in enumerate(fields))
+def _values(cells: list[str], fields: Sequence[Field], check: Callable[[Values], object]) -> Values:
+    if extra := next(filter(None, cells[len(fields) :]), None):
+        last_column = WIDTH * (len(fields) + 1)
+        raise ValueError(f"{extra[:20]!r} is past the card's last field, which ends at column {last_column}")
+    values = tuple(_value(cells[at] if at < len(cells) else "", field, at) for at, field in enumerate(fields))
+    check(values)
+    return values
 
 
 def _value(cell: str, field: Field, at: int) -> int:
@@ -193,7 +177,7 @@ def _value(cell: str, field: Field, at: int) -> int:
             raise ValueError(f"the {field.meaning} is missing; fill it in", at)
         return field.default
     if field.flag:
-        if cell.upper() not in ("T", "F"):
+        if not _is_flag(cell):
             raise ValueError(f"the {field.meaning} must be T or F, not {cell[:20]!r}", at)
         return int(cell.upper() == "T")
     value, allowed = to_integer(cell) if len(cell) <= _SEQUENCE_COLUMN else None, field.allowed

@@ -25,19 +25,6 @@ class Cards(NamedTuple):
     seed: int | None = None  # of the run whose listing this is
 
 
-class _Text(NamedTuple):
-    content: str
-    source: str  # for messages
-    origin: str
-    path: str | None = None
-
-
-def read_cards(tool: Eign, warn: Warn) -> Cards:
-    text = _find_text(tool, warn)
-    deck, seed = parse_cards(text.content, text.source, warn)
-    return Cards(deck, text.origin, text.path, seed)
-
-
 def parse_cards(content: str, source: str, warn: Warn) -> tuple[Deck, int | None]:
     """The deck in some text and, if that is a listing, the seed of its run."""
     parts = listing.split_listing(typed_lines(content, source))
@@ -52,25 +39,29 @@ def parse_cards(content: str, source: str, warn: Warn) -> tuple[Deck, int | None
     return deck, parts.seed
 
 
-def _find_text(tool: Eign, warn: Warn) -> _Text:
-    path, inline = tool.cards_path, tool.inline_cards
+def read_cards(tool: Eign, warn: Warn) -> Cards:
+    def cards(content: str, source: str, origin: str, path: str | None = None) -> Cards:
+        deck, seed = parse_cards(content, source, warn)
+        return Cards(deck, origin, path, seed)
+
+    path, inline, stdin = tool.cards_path, tool.inline_cards, standard_input.NAME
+    is_free = tool.has_shell and standard_input.is_free(tool.input_path)
     if path:
         tool.warn_unused(warn, "beside -C with a file", Eign.inline_cards)
         if path == "-" and not os.path.exists(path):
-            if not (tool.has_shell and standard_input.is_free(tool.input_path)):
+            if not is_free:
                 raise ParameterError(
                     "-C- takes the cards from a pipe or a here-document; give one, and name the data with -N"
                 )
-            return _Text(standard_input.read_all(), standard_input.NAME, standard_input.NAME, "/dev/stdin")
-        return _Text(read_text(path), path, f"the file {path}", path)
+            return cards(standard_input.read_all(), stdin, stdin, "/dev/stdin")
+        return cards(read_text(path), path, f"the file {path}", path)
     if inline and inline.strip():
-        return _Text(inline, "inline cards", "the command line (inline, after -eign.crd)")
+        return cards(inline, "inline cards", "the command line (inline, after -eign.crd)")
     has_default = os.path.exists(_DEFAULT_FILE)
-    is_free = tool.has_shell and standard_input.is_free(tool.input_path)
     if is_free and _is_worth_reading(tool, warn, has_default=has_default):
         content = standard_input.read_all()
         if content.strip():
-            return _Text(content, standard_input.NAME, standard_input.NAME, "/dev/stdin")
+            return cards(content, stdin, stdin, "/dev/stdin")
     if not has_default:
         raise ParameterError(
             "there are no cards; give --fan velocity, -C file, --train region, or a deck like this after -eign.crd "
@@ -79,7 +70,7 @@ def _find_text(tool: Eign, warn: Warn) -> _Text:
         )
     warn(f"no cards were given, so the file {_DEFAULT_FILE} is used; if that is meant, say -C{_DEFAULT_FILE}")
     origin = f"the file {_DEFAULT_FILE} in the working directory, as no others were given"
-    return _Text(read_text(_DEFAULT_FILE), _DEFAULT_FILE, origin, _DEFAULT_FILE)
+    return cards(read_text(_DEFAULT_FILE), _DEFAULT_FILE, origin, _DEFAULT_FILE)
 
 
 def _is_worth_reading(tool: Eign, warn: Warn, *, has_default: bool) -> bool:

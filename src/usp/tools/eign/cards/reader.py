@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from usp.errors import ParameterError
 from usp.params.text import Line
-from usp.tools.eign.cards.card import Card, Field, Standing, Values, flag_column, plain_text, read_card
+from usp.tools.eign.cards.card import Card, Field, Guess, Values, flag_column, plain_text, read_card
 from usp.tools.eign.cards.search import find_cards
 from usp.tools.eign.cards.titles import Ends, possible_ends
 
@@ -28,12 +28,12 @@ class CardReader:
             self._cards[card.name].append(card)
 
     def has(self, name: str, *, in_prose: bool = True) -> bool:
-        return any(in_prose or card.standing < Standing.MENTION for card in self._cards[name])
+        return any(in_prose or card.guess < Guess.MENTION for card in self._cards[name])
 
     def single(self, name: str) -> Card:
         """The card of a kind that a deck has one of."""
-        best = min(card.standing for card in self._cards[name])
-        first, *others = (card for card in self._cards[name] if card.standing == best)
+        best = min(card.guess for card in self._cards[name])
+        first, *others = (card for card in self._cards[name] if card.guess == best)
         if others:
             raise others[0].error(f"there is one already, on line {first.line.number}; keep one of them")
         return first
@@ -42,8 +42,8 @@ class CardReader:
         """What `read` makes of the cards of a kind that may repeat."""
         cards = self._cards[name]
         choices: list[list[Card]] = []
-        for worst in (Standing.LIKELY, Standing.SURE, Standing.UNLIKELY):
-            choice = [card for card in cards if card.standing <= worst]
+        for worst in (Guess.LIKELY_CARD, Guess.CARD, Guess.LIKELY_COMMENT):
+            choice = [card for card in cards if card.guess <= worst]
             if choice and choice not in choices:
                 choices.append(choice)
         choices = choices or [cards]
@@ -51,8 +51,8 @@ class CardReader:
         chosen, *others = sound
         if others or chosen is not choices[0]:
             other = others[0] if others else choices[0]
-            disputed = max(card.standing for card in (*chosen, *other))
-            card = next(card for card in cards if card.standing == disputed)
+            disputed = max(card.guess for card in (*chosen, *other))
+            card = next(card for card in cards if card.guess == disputed)
             taken = "a card" if card in chosen else "a comment"
             self._warn_of(card, f"what stands before it may or may not comment it out, and it is taken as {taken}")
         return read(self, chosen)

@@ -20,9 +20,10 @@ _NEXT_FLAG = re.compile(
 )
 _CELL = re.compile(rf" *(?:{_NUMBER}|\.?(?:TRUE|FALSE|T|F)\.?)", re.IGNORECASE)
 _RULER = re.compile(
-    r"1234567|1234512345| {9}1 {9}2 {9}3| {8}10 {8}20 {8}30| {4}5   10   15   20   25   30   35   40   45"
+    r"(?:0123456789)+(?![0-9])"
+    r"|(?<!^.{5})(?:1234567|1234512345| {9}1 {9}2 {9}3| {8}10 {8}20 {8}30"
+    r"| {4}5   10   15   20   25   30   35   40   45)"
 )
-_RULER_FROM_ZERO = re.compile(r"(?:0123456789)+(?![0-9])")
 _MISTYPED_FIELDS = re.compile(r"""[\s0-9,;"'./OolIYN]*""")
 _WORD_WITH_FLAG = re.compile(r"(?![TF][A-Z][a-z])(?i:(?:F[lr]?|T[hrw]?)[aeiouy])")  # as in "Fudge", but not "FTRAIN"
 _SUFFIX = r"(?i:st|nd|rd|th|-?d|ms|hz|x[0-9]+)\b|[.):] |(?<=\.) "  # as in "2nd", "3-D" and "1. Target"
@@ -38,9 +39,9 @@ class Ends(NamedTuple):
     is_clear: bool = True
 
 
-def field_ends(text: str, most: int, *, has_flag: bool) -> list[int]:
+def field_ends(text: str, most: int) -> list[int]:
     """Where the name ends, and then each of up to `most` numbers and flags that follow it."""
-    ends = [WIDTH]
+    ends, has_flag = [WIDTH], text[0] in "12"
     while len(ends) <= most:
         word = _NEXT_NUMBER.match(text, ends[-1])
         if word is None and has_flag:
@@ -53,11 +54,12 @@ def field_ends(text: str, most: int, *, has_flag: bool) -> list[int]:
 
 def possible_ends(text: str, fields: int, flag_column: int | None) -> Ends:
     """`text` starts with the name of a card that has this many fields."""
-    whole, text = text, _before_ruler(text)
-    ends = field_ends(text, fields + 1, has_flag=flag_column is not None)
+    if ruler := _RULER.search(text, WIDTH):
+        text = text[: ruler.start()]
+    ends = field_ends(text, fields + 1)
     end = ends[-1]
     on_columns = _end_of_columns(text[:end], fields)
-    if end == on_columns + 1 and text[on_columns:] == "0" and text != whole:  # the ruler counts from zero
+    if end == on_columns + 1 and text[on_columns:] == "0" and ruler:  # the ruler counts from zero
         return Ends((on_columns,))
     if WIDTH < on_columns < end and _YEAR.match(text, ends[-2]):
         return Ends((ends[-2], on_columns, end))
@@ -76,14 +78,6 @@ def possible_ends(text: str, fields: int, flag_column: int | None) -> Ends:
             return Ends((on_columns, end, ends[-2]))
         return Ends((*_ends_at_number(text, ends[-2], end, is_aligned=False).places, on_columns), is_clear=False)
     return _ends_at_number(text, ends[-2], end, is_aligned=on_columns == end)
-
-
-def _before_ruler(text: str) -> str:
-    ruler = _RULER.search(text, WIDTH + 1)
-    if ruler is None:
-        return text
-    counts_from_zero = _RULER_FROM_ZERO.match(text, ruler.start() - 1)
-    return text[: (counts_from_zero or ruler).start()]
 
 
 def _end_of_columns(text: str, fields: int) -> int:
