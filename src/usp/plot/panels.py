@@ -265,7 +265,7 @@ def show_slice(
         ends.append((first - step / 2, first + (size - 0.5) * step))
         labels.append(name if axis is None or numbers else bin_label(axis, name))
     image = scale.show(axes, values, (*ends[0], ends[1][1], ends[1][0]), is_map=True)
-    axes.set(xlabel=labels[0], ylabel=labels[1] * left)
+    axes.set(xlabel=labels[0], ylabel=labels[1] if left else "")
     axes.locator_params(integer=True, nbins=6)
     axes.tick_params(labelleft=left)
     return image

@@ -7,6 +7,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from usp.errors import ParameterError
@@ -68,8 +69,7 @@ class Choice:
         records = self.records
         chosen = self._stepped(parts, records) if isinstance(records, Steps) else self._listed(parts, records)
         for first in chosen:
-            record = _rest_of_record(first, chosen)
-            yield from self._forwards(record) if self.traces.step > 0 else self._backwards(record)
+            yield from self._traces_of(_rest_of_record(first, chosen))
         if self._stream.format.has_trailer(self._stream):
             deque(parts, maxlen=0)  # the closing text, which is copied, comes after them
 
@@ -108,30 +108,24 @@ class Choice:
             for number in numbers[turn + 1 :]:
                 yield from map(shelf.get, waiting.get(number, []))
 
-    def _forwards(self, record: Iterator[Record]) -> Iterator[Record]:
+    def _traces_of(self, record: Iterator[Record]) -> Iterator[Record]:
         """Each part is held back until the next has been seen, since the rest may have no chosen trace."""
         positions, held = self.traces.among(sys.maxsize), None
-        for part in record:
-            if (taken := _taken(part, positions)) is not None:
-                if held is not None:
-                    yield held
-                held = taken
+        with closing(Shelf()) as shelf:
+            if self.traces.step < 0:
+                earlier = []
+                while not (part := next(record)).last:
+                    earlier.append(shelf.put(part))
+                positions = self.traces.among(part.skipped + len(part))
+                record = chain([part], map(shelf.get, reversed(earlier)))
+            for part in record:
+                if own := rows(positions, part.skipped, len(part)):
+                    if held is not None:
+                        yield held
+                    block = part.block[own.start :: own.step][: len(own)]
+                    held = replace(part, block=block if own == range(len(part)) else block.copy(), last=False)
         if held is not None:
             yield replace(held, last=True)
-
-    def _backwards(self, record: Iterator[Record]) -> Iterator[Record]:
-        with closing(Shelf()) as shelf:
-            earlier = []
-            while not (part := next(record)).last:
-                earlier.append(shelf.put(part))
-            positions = self.traces.among(part.skipped + len(part))
-            left = len(positions)
-            while left:
-                if (taken := _taken(part, positions)) is not None:
-                    left -= len(taken)
-                    yield replace(taken, last=not left)
-                if left:
-                    part = shelf.get(earlier.pop())
 
     def _check_start(self, count: int) -> None:
         if isinstance(self.records, Steps) and self.records.low > count:
@@ -162,11 +156,3 @@ def _rest_of_record(part: Record, parts: Iterator[Record]) -> Iterator[Record]:
         yield part
         part = next(parts)
     yield part
-
-
-def _taken(part: Record, positions: range) -> Record | None:
-    own = rows(positions, part.skipped, len(part))
-    if not own:
-        return None
-    block = part.block if own == range(len(part)) else part.block[own.start :: own.step][: len(own)].copy()
-    return replace(part, block=block, last=False)

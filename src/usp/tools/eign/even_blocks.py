@@ -94,7 +94,9 @@ def _stretches(blocks: Blocks, axis: int, lattice: range, most: int) -> Iterator
     size, last = blocks.size[axis], len(lattice) - blocks.size[axis]
     even = range(0, last + 1, blocks.steps[axis])
     runs = [even[first : first + most] for first in range(0, len(even), most)]
-    for run in runs + [range(last, last + 1)] * (even[-1] < last):
+    if even[-1] < last:
+        runs.append(range(last, last + 1))
+    for run in runs:
         first, final = lattice[run[0]], lattice[run[-1]]
         yield (
             slice(first, final + 1, run.step * lattice.step),

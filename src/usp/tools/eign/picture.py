@@ -60,11 +60,8 @@ def draw_eigen(
     axes.legend()
     _show_patterns(right.subplots(1, max(min(len(orders), _MOST_PATTERNS), 5), sharey=True), patterns, orders, blocks)
     right.supxlabel("Element across the traces", fontsize=9)
-    right.suptitle(
-        "Chosen eigenvectors" + f" (the first {_MOST_PATTERNS})" * (len(orders) > _MOST_PATTERNS),
-        fontsize=10,
-        fontweight="normal",
-    )
+    which = f" (the first {_MOST_PATTERNS})" if len(orders) > _MOST_PATTERNS else ""
+    right.suptitle(f"Chosen eigenvectors{which}", fontsize=10, fontweight="normal")
     figure.suptitle(f"eign, record {data.number}: what the regions remove")
 
 

@@ -11,23 +11,25 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from usp.arrays import Floats
-from usp.errors import ParameterError
+from usp.errors import ParameterError, Warn
 from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.pchip import pchip
-from usp.tools.tvdafd.varying_filter import BandedMatrix, Transforms
+from usp.tools.tvdafd.varying_filter import TAIL_TOLERANCE, BandedMatrix, Transforms
 
 _GAIN_TOLERANCE = 1e-3
-TAIL_TOLERANCE = 1e-4  # the RMS of what is cut from a filter's impulse response, relative to all of it
 # Windows follow the table if they miss its exponent by no more than one of these: an amount, or a share of its range.
 _HARMLESS_MISS, _HARMLESS_SHARE = 0.1, 0.25
 _WIDEST_FAMILY = 2.0  # exponents that share filters; over more, float32 would lose digits to cancellation
+
+TraceFilter = Callable[[Floats], Floats]
 
 
 class Band(NamedTuple):
@@ -38,9 +40,7 @@ class Band(NamedTuple):
     reference: float
 
     @classmethod
-    def of(
-        cls, interval_ms: float, low: float, high: float | None, reference: float | None, warn: Callable[[str], None]
-    ) -> Band:
+    def of(cls, interval_ms: float, low: float, high: float | None, reference: float | None, warn: Warn) -> Band:
         """With defaults filled in, and the high cut at most Nyquist."""
         nyquist = 500 / interval_ms
         if high is not None and high > nyquist:
@@ -145,32 +145,29 @@ class _FilterFamily:
         return np.asarray(self._table(exponents, self._probes) @ self._directions.T * scale[:, None])
 
 
+@dataclass(eq=False)
 class Operator(ABC):
-    """A boost for traces of one length and interval. `points` start with (time in ms, exponent), in order of time."""
+    """A boost for traces of one length and interval. Those that start at `delay_ms`, as all usually do, go fastest."""
 
-    def __init__(self, points: Floats, samples: int, interval_ms: float, windows: Windows, low_cut_hz: float) -> None:
-        windows.check(interval_ms)
-        self._passes_bias = not low_cut_hz and points[:, 1].max() <= 0
-        self._points, self._samples, self._interval_ms, self._windows = points, samples, interval_ms, windows
+    points: Floats  # each starts with a time in ms and an exponent; in order of time
+    samples: int
+    interval_ms: float
+    delay_ms: float
+    windows: Windows
+    band: Band
+    _latest: tuple[float, TraceFilter] | None = field(default=None, init=False)  # for traces with another delay
 
     def exponents(self, times_ms: Floats) -> Floats:
-        return pchip(self._points[:, 0], self._points[:, 1], times_ms)
+        return pchip(self.points[:, 0], self.points[:, 1], times_ms)
 
-    def check_windows(self, delay_ms: float, warn: Callable[[str], None]) -> None:
+    def check_windows(self, warn: Warn) -> None:
         """Warn if the windows are too long to follow the control points."""
-        shape = self._samples, self._interval_ms
-        at_centres = self.exponents(delay_ms + self._windows.centres(*shape))
-        applied, total = np.zeros(self._samples), np.zeros(self._samples)
-        for exponent, (span, window) in zip(at_centres, self._windows.shapes(*shape), strict=True):
-            applied[span] += exponent * window
-            total[span] += window
-        applied /= total
-        times = delay_ms + self._interval_ms * np.arange(self._samples, dtype=np.float64)
-        wanted = self.exponents(times)
+        times = self.delay_ms + self.interval_ms * np.arange(self.samples, dtype=np.float64)
+        wanted, (applied,) = self.exponents(times), self._blend(self.exponents(self._centres(self.delay_ms))[:, None])
         worst = np.abs(applied - wanted).argmax()
         if abs(applied[worst] - wanted[worst]) > max(_HARMLESS_MISS, _HARMLESS_SHARE * np.ptp(wanted)):
             warn(
-                f"windows of {self._windows.length:g} ms are too long to follow the table: at {times[worst]:g} ms the "
+                f"windows of {self.windows.length:g} ms are too long to follow the table: at {times[worst]:g} ms the "
                 f"exponent is about {applied[worst]:.2f}, not {wanted[worst]:.2f}; shorten -lw"
             )
 
@@ -178,66 +175,65 @@ class Operator(ABC):
         """The boosted (trace, sample) data."""
         with np.errstate(all="ignore"):  # an overflow shows as inf or NaN in the result
             bias = bias_in(samples)
-            result = self._filter(samples if bias is None else samples - bias, delay_ms)
-            if bias is not None and self._passes_bias:
+            result = self._filter_for(delay_ms)(samples if bias is None else samples - bias)
+            if bias is not None and not self.band.low and self.points[:, 1].max() <= 0:  # 0 Hz is passed
                 result += bias
         if restore_mute and not samples[:, 0].all():
             onsets = (samples != 0).argmax(axis=1).astype(np.int32)
             np.copyto(result[:, : onsets.max()], 0, where=np.arange(onsets.max(), dtype=np.int32) < onsets[:, None])
         return result
 
-    @abstractmethod
-    def _filter(self, samples: Floats, delay_ms: float) -> Floats: ...
-
-
-class Boost(Operator):
-    """The operator with one band-pass for the whole trace.
-
-    Traces that start at `delay_ms`, as all usually do, may get a faster form of it.
-    """
-
-    def __init__(
-        self, points: Floats, samples: int, interval_ms: float, windows: Windows, band: Band, delay_ms: float = 0.0
-    ) -> None:
-        super().__init__(points, samples, interval_ms, windows, band.low)
-        low, high = points[:, 1].min(), points[:, 1].max()
-        self._edges = np.linspace(low, high, max(math.ceil((high - low) / _WIDEST_FAMILY), 1) + 1)
-        frequencies = design_frequencies(samples, interval_ms)
-        self._families = [_FilterFamily(first, last, band, frequencies) for first, last in pairwise(self._edges)]
-
-        filters = np.vstack([family.filters(frequencies) for family in self._families])
-        responses = impulse_responses(filters, samples)
-        reach = reach_of(self._weights(self._edges) @ responses)
-        self._responses = responses[:, :reach].copy()
-        self._banded_delay = delay_ms if BandedMatrix.suits(samples, reach) else None
-        self._latest: tuple[float, Floats] | None = None
+    def _filter_for(self, delay_ms: float) -> TraceFilter:
+        if delay_ms == self.delay_ms:
+            return self._usual_filter
+        latest = self._latest
+        if latest is None or latest[0] != delay_ms:
+            latest = self._latest = delay_ms, self._design(delay_ms)
+        return latest[1]
 
     @cached_property
-    def _banded(self) -> BandedMatrix:
-        return BandedMatrix(self._responses, self._tapers(self._banded_delay or 0.0), TAIL_TOLERANCE)
+    def _usual_filter(self) -> TraceFilter:
+        return self._design(self.delay_ms)
+
+    @abstractmethod
+    def _design(self, delay_ms: float) -> TraceFilter:
+        """The filter for traces that start at this time. Only the usual delay repays the making of a matrix."""
+
+    def _centres(self, delay_ms: float) -> Floats:
+        return delay_ms + self.windows.centres(self.samples, self.interval_ms)
+
+    def _blend(self, values: Floats) -> Floats:
+        """From (window, quantity) to (quantity, sample), by the windows' weights scaled to add up to 1."""
+        blended, total = np.zeros((values.shape[1], self.samples)), np.zeros(self.samples)
+        for its_values, (span, window) in zip(values, self.windows.shapes(self.samples, self.interval_ms), strict=True):
+            blended[:, span] += np.outer(its_values, window)
+            total[span] += window
+        return blended / total
+
+
+@dataclass(eq=False)
+class Boost(Operator):
+    """The operator with one band-pass for the whole trace."""
+
+    def __post_init__(self) -> None:
+        low, high = self.points[:, 1].min(), self.points[:, 1].max()
+        self._edges = np.linspace(low, high, max(math.ceil((high - low) / _WIDEST_FAMILY), 1) + 1)
+        frequencies = design_frequencies(self.samples, self.interval_ms)
+        self._families = [_FilterFamily(first, last, self.band, frequencies) for first, last in pairwise(self._edges)]
+        filters = np.vstack([family.filters(frequencies) for family in self._families])
+        responses = impulse_responses(filters, self.samples)
+        self._responses = responses[:, : reach_of(self._weights(self._edges) @ responses)].copy()
 
     @cached_property
     def _transforms(self) -> Transforms:
-        return Transforms(self._responses, self._samples)
+        return Transforms(self._responses, self.samples)
 
     def _weights(self, exponents: Floats) -> Floats:
         owner = np.searchsorted(self._edges[1:-1], exponents)
         return np.hstack([one.weights(exponents) * (owner == at)[:, None] for at, one in enumerate(self._families)])
 
-    def _tapers(self, delay_ms: float) -> Floats:
-        """a_r(t), as (filter, sample), for traces that start at this time."""
-        latest = self._latest
-        if latest is None or latest[0] != delay_ms:
-            shape = self._samples, self._interval_ms
-            weights = self._weights(self.exponents(delay_ms + self._windows.centres(*shape)))
-            tapers, total = np.zeros((weights.shape[1], self._samples)), np.zeros(self._samples)
-            for its_weights, (span, window) in zip(weights, self._windows.shapes(*shape), strict=True):
-                tapers[:, span] += np.outer(its_weights, window)
-                total[span] += window
-            latest = self._latest = delay_ms, (tapers / total).astype(np.float32)
-        return latest[1]
-
-    def _filter(self, samples: Floats, delay_ms: float) -> Floats:
-        if delay_ms == self._banded_delay:
-            return self._banded.apply(samples)
-        return self._transforms.apply(samples, self._tapers(delay_ms))
+    def _design(self, delay_ms: float) -> TraceFilter:
+        tapers = self._blend(self._weights(self.exponents(self._centres(delay_ms)))).astype(np.float32)  # a_r(t)
+        if delay_ms == self.delay_ms and BandedMatrix.suits(self.samples, self._responses.shape[1]):
+            return BandedMatrix(self._responses, tapers).apply
+        return partial(self._transforms.apply, tapers=tapers)

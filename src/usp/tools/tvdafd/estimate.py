@@ -55,12 +55,12 @@ def estimated_points(
     return tuple((time, round(exponent, 3), float(f"{cut:.4g}")) for time, exponent, cut in rows)
 
 
-def check_gain(boost: Operator, traces: Floats, stream: Stream, windows: Windows, band: Band, warn: Warn) -> None:
+def check_gain(boost: Operator, traces: Floats, stream: Stream, warn: Warn) -> None:
     """Warn if the boost, tried on the traces, raises their level far in any half of a window.
 
     The spectra cannot tell that, since they count all traces alike and leave out narrow peaks.
     """
-    length = max(round(windows.length / 2 / stream.interval_ms), 1)
+    length, band = max(round(boost.windows.length / 2 / stream.interval_ms), 1), boost.band
     starts = np.linspace(0, stream.samples, max(stream.samples // length, 1), endpoint=False).astype(int)
     boosted = boost.apply(traces, stream.first_delay_ms) * (traces != 0)
     before, after = (np.add.reduceat(np.einsum("ij,ij->j", one, one, dtype=float), starts) for one in (traces, boosted))

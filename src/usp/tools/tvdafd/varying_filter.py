@@ -11,6 +11,7 @@ import numpy as np
 
 from usp.arrays import Floats, fast_length
 
+TAIL_TOLERANCE = 1e-4  # the RMS of what is cut from a filter's impulse response, relative to all of it
 _BLOCK = 64
 _WIDEST_BAND = 1400  # samples; past this, transforms are faster
 _LARGEST_MATRIX = 2**23
@@ -25,8 +26,8 @@ class BandedMatrix:
         width = min(samples, 2 * reach + _BLOCK)
         return width <= _WIDEST_BAND and samples * width <= _LARGEST_MATRIX
 
-    def __init__(self, responses: Floats, tapers: Floats, tolerance: float) -> None:
-        """Each block loses the rows at either end that hold no more than `tolerance` of its RMS."""
+    def __init__(self, responses: Floats, tapers: Floats) -> None:
+        """Each block loses the rows at either end that hold no more than `TAIL_TOLERANCE` of its RMS."""
         reach, samples = responses.shape[1], tapers.shape[1]
         lags = np.abs(np.arange(-reach, reach + _BLOCK)[:, None] - np.arange(_BLOCK))
         band = np.pad(responses, ((0, 0), (0, _BLOCK + 1))).astype(np.float32)[:, lags].transpose(1, 0, 2)
@@ -36,7 +37,7 @@ class BandedMatrix:
             part = band[start - first + reach : stop - first + reach, :, : samples - first]
             block = (tapers.T[start:stop, None] @ part)[:, 0]
             energies = np.square(block, dtype=np.float64).sum(axis=1)
-            negligible = tolerance**2 / 2 * energies.sum()
+            negligible = TAIL_TOLERANCE**2 / 2 * energies.sum()
             early, late = (int(np.count_nonzero(np.cumsum(side) < negligible)) for side in (energies, energies[::-1]))
             inputs = slice(start + early, stop - late)
             self._blocks.append((inputs, slice(first, first + _BLOCK), block[early : len(block) - late].copy()))

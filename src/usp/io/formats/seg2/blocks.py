@@ -110,8 +110,8 @@ def find_traces(source: ByteSource, file: FileBlock, salvage: bool, warn: Warn) 
 
 
 def file_strings(source: ByteSource, file: FileBlock, traces: list[TraceBlock]) -> bytes:
-    room = min(trace.start for trace in traces) - file.strings_start
-    return source.peek(file.strings_start, min(max(room, 0), _FILE_STRING_BYTES))
+    size = min(trace.start for trace in traces) - file.strings_start
+    return source.peek(file.strings_start, min(max(size, 0), _FILE_STRING_BYTES))
 
 
 def trace_strings(source: ByteSource, trace: TraceBlock) -> bytes:
