@@ -24,6 +24,11 @@ class Cells(NamedTuple):
     separator: str | None  # None stands for blanks, between which no cell can be empty
 
     @property
+    def numbers(self) -> int:
+        """How many of the cells are numbers."""
+        return sum(map(is_number, self.texts))
+
+    @property
     def extent(self) -> int:
         """The number of cells, less the remarks that end the line."""
         return max((index for index, text in enumerate(self.texts, 1) if not is_remark(text)), default=0)
@@ -62,8 +67,13 @@ def _is_comma_row(text: str) -> bool:
     return bool(_SEPARATING_COMMA.search(text)) and sum(map(is_number, text.split(","))) > 1
 
 
+def value_of(text: str) -> float | None:
+    """The number in a cell, with either decimal mark."""
+    return to_number(text.replace(",", "."))
+
+
 def is_number(text: str) -> bool:
-    return to_number(text.replace(",", ".")) is not None
+    return value_of(text) is not None
 
 
 def is_remark(text: str) -> bool:
@@ -77,10 +87,11 @@ def read_numbers(rows: Sequence[Cells]) -> list[tuple[float, ...]]:
     A cell such as 1.200 or 1,200 could be a decimal fraction or have a thousands mark. It is refused unless the other
     cells suggest a fraction.
     """
-    marks = {mark for row in rows for text in row.texts for mark in ",." if _is_decimal(text, mark)}
     columns = list(zip(*(row.texts for row in rows), strict=True))
+    clear = [text for column in columns for text in column if not _THOUSANDS.fullmatch(text)]
+    marks = {mark for text in clear for mark in ",." if mark in text and is_number(text)}  # the file's decimal marks
     has_hundreds = [any(map(_HUNDREDS.fullmatch, column)) for column in columns]
-    is_ungrouped = any(_UNGROUPED.fullmatch(text) for column in columns for text in column)
+    is_ungrouped = any(map(_UNGROUPED.fullmatch, clear))
     for row in rows:
         usual_mark = "," if row.separator == ";" else "."
         for text, among_hundreds in zip(row.texts, has_hundreds, strict=True):
@@ -100,13 +111,8 @@ def read_numbers(rows: Sequence[Cells]) -> list[tuple[float, ...]]:
     return [tuple(_number(text, row.line) for text in row.texts) for row in rows]
 
 
-def _is_decimal(text: str, mark: str) -> bool:
-    """Whether the cell shows beyond doubt that this file writes decimals with `mark`."""
-    return mark in text and is_number(text) and not _THOUSANDS.fullmatch(text)
-
-
 def _number(text: str, line: Line) -> float:
-    value = None if text.endswith(",") else to_number(text.replace(",", "."))
+    value = None if text.endswith(",") else value_of(text)
     if value is None:
         raise line.error(f"{text[:40]!r} is not a number; correct it" if text else "a value is missing; fill it in")
     return value

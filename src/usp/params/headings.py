@@ -51,6 +51,10 @@ class Form(NamedTuple):
     def known(self) -> set[Column]:
         return {column for layout in self.layouts for column in layout} | {column for column, _ in self.others}
 
+    def called(self, name: Name) -> set[Column]:
+        """The known columns that have this very name."""
+        return {column for column in self.known if column.rank(name) is not None}
+
 
 class Heading(NamedTuple):
     line: Line | None  # None where the table has no heading, and its columns go by order
@@ -96,7 +100,7 @@ def stated_units(line: Line, *, tabs: bool, under_heading: bool = False) -> list
         names = [parse_name(text) for text in cells.texts]
         is_bare = all(word in UNITS or word in _NO_UNIT for name in names for word in name.words)
         is_bare = is_bare and not (len(names) == 1 and names[0].words in _EVERYDAY_UNITS)
-        if (is_bare or under_heading) and any(name.unit for name in names) and not any(map(is_number, cells.texts)):
+        if (is_bare or under_heading) and any(name.unit for name in names) and not cells.numbers:
             return [name.unit for name in names]
     return []
 
@@ -153,29 +157,24 @@ def _has_values(cells: Cells) -> bool:
         any(is_number(word) and word != str(place) for word in text.split())
         for place, text in enumerate(cells.texts, 1)
     )
-    return any(map(is_number, cells.texts)) or 2 * with_values > len(cells.texts)
+    return cells.numbers > 0 or 2 * with_values > len(cells.texts)
 
 
 def _is_prose(cells: Cells) -> bool:
     if cells.separator and cells.line.text:
         return False
-    names = [parse_name(text) for text in cells.texts]
-    return any(
-        _PROSE.intersection(name.words) and not name.aside and "_" not in text
-        for name, text in zip(names, cells.texts, strict=True)
-    )
+    return any(_has_prose(text) and not parse_name(text).aside and "_" not in text for text in cells.texts)
+
+
+def _has_prose(text: str) -> bool:
+    return not _PROSE.isdisjoint(parse_name(text).words)
 
 
 def _mentions(cells: Cells, form: Form) -> list[tuple[Column, Name]]:
     """The columns that the line speaks of, in its order."""
     texts = cells.texts if cells.separator else _joined(cells.texts, form, 3)
-    known = sorted(form.known, key=lambda column: column.name)
-    return [
-        (column, name)
-        for name in map(parse_name, texts)
-        for column in known
-        if column.rank(name) is not None or column.resembles(name)
-    ]
+    names, known = map(parse_name, texts), sorted(form.known, key=lambda column: column.name)
+    return [(one, name) for name in names for one in known if one.rank(name) is not None or one.resembles(name)]
 
 
 def _joined(tokens: Sequence[str], form: Form, boldness: int) -> list[str]:
@@ -183,13 +182,13 @@ def _joined(tokens: Sequence[str], form: Form, boldness: int) -> list[str]:
 
     `boldness` is how many of the `signs` below are acted on, from the surest to the weakest.
     """
-    names, known = list(tokens[:1]), form.known
+    names = list(tokens[:1])
     for token in tokens[1:]:
         word, last, both = token.casefold().strip(".:"), names[-1].casefold(), parse_name(f"{names[-1]} {token}")
         signs = [
             token[0] in "([",
             word in SUFFIXES or word in UNITS,
-            last in PREFIXES or (both.key != parse_name(last).key and any(c.rank(both) is not None for c in known)),
+            last in PREFIXES or (both.key != parse_name(last).key and form.called(both)),
             word in QUALIFIERS,
         ]
         if any(signs[:boldness]):
@@ -233,17 +232,15 @@ def _has_row_names(rows: Sequence[Cells]) -> bool:
 def _match(cells: Cells, names: Sequence[Name], form: Form) -> Heading | None:
     """Match the names to the first layout that they fit. None if the line is more likely a title or a comment."""
     line = cells.line
-    exact = [{column for column in form.known if column.rank(name) is not None} for name in names]
-    named = {column for found in exact for column in found}
+    exact = [form.called(name) for name in names]
     certain = {column for found in exact if len(found) == 1 for column in found}
     meanings = [
         found or {column for column in form.known - certain if column.resembles(name)}
         for name, found in zip(names, exact, strict=True)
     ]
-    if _spells_out_layout(names, meanings, form):
-        named = {column for found in meanings for column in found}
+    meant = {column for found in meanings for column in found}
+    named = meant if _spells_out_layout(names, meanings, form) else {column for found in exact for column in found}
     title_words = 0 if cells.separator else sum(name.key in _TITLE_WORDS for name in names)
-    is_title = title_words > 0 or (len(named) < 2 and bool(_SENTENCE.fullmatch(line.text)))
     has_everyday_word = cells.separator is None and any(name.words in _EVERYDAY_UNITS for name in names)
     if (has_everyday_word and len(named) < 2) or (title_words > 1 and not all(exact)):
         return None
@@ -251,23 +248,21 @@ def _match(cells: Cells, names: Sequence[Name], form: Form) -> Heading | None:
     has_unit = any(name.unit and found for name, found in zip(names, exact, strict=True))
     if len(named) < 2 and not has_unit and not line.text:
         return None
-    is_doubtful = is_title or (len(named) < 2 and not line.text)
     for layout in form.layouts:
-        places = _by_name(layout, names, meanings, line)
-        if places is None:
-            places = _by_order(layout, names, meanings)
-        if places is not None:
+        if places := _by_name(layout, names, meanings, line) or _by_order(layout, names, meanings):
             units = tuple(_unit(column, names[place], line) for column, place in zip(layout, places, strict=True))
             return Heading(line, len(names), layout, places, units, tuple(names[place] for place in places))
-    if is_doubtful or not (named or cells.separator) or not any(meanings):
+    is_title = title_words > 0 or (len(named) < 2 and (not line.text or _SENTENCE.fullmatch(line.text)))
+    if is_title or not (named or cells.separator) or not meant:
         return None
-    missing = next((column for column in form.layouts[0] if not any(column in found for found in meanings)), None)
+    advice = f"name the columns {', '.join(column.name for column in form.layouts[0])}"
+    missing = next((column for column in form.layouts[0] if column not in meant), None)
     if missing is None:
-        raise line.error(f"the heading's names are unclear; name the columns {_listed(form.layouts[0])}")
-    for column, advice in form.others:
-        if any(column in found for found in meanings):
-            raise line.error(f"the heading has the {column.name} but no {missing.name}; {advice}")
-    raise line.error(f"the heading has no {missing.name} column; name the columns {_listed(form.layouts[0])}")
+        raise line.error(f"the heading's names are unclear; {advice}")
+    for other, its_advice in form.others:
+        if other in meant:
+            raise line.error(f"the heading has the {other.name} but no {missing.name}; {its_advice}")
+    raise line.error(f"the heading has no {missing.name} column; {advice}")
 
 
 def _spells_out_layout(names: Sequence[Name], meanings: Sequence[set[Column]], form: Form) -> bool:
@@ -338,8 +333,7 @@ def _checked_unit(column: Column, unit: str | None, line: Line) -> str | None:
 def _check_unaligned(cells: Cells, row: Cells, form: Form) -> None:
     """Refuse a heading whose names do not line up with the rows, unless it only states the usual order and units."""
     if _is_prose(cells):  # names that open the line count all the same
-        opening = takewhile(lambda text: not _PROSE.intersection(parse_name(text).words), cells.texts)
-        cells = cells._replace(texts=list(opening))
+        cells = cells._replace(texts=list(takewhile(lambda text: not _has_prose(text), cells.texts)))
     mentions = _mentions(cells, form)
     columns = tuple(dict.fromkeys(column for column, _ in mentions))
     is_title = any(parse_name(text).key in _TITLE_WORDS for text in cells.texts)
@@ -351,7 +345,3 @@ def _check_unaligned(cells: Cells, row: Cells, form: Form) -> None:
             f"the heading's names do not match the {len(row.texts)} values on line {row.line.number}; give each "
             "column one name, without blanks"
         )
-
-
-def _listed(layout: Layout) -> str:
-    return ", ".join(column.name for column in layout)

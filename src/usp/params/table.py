@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from usp.params.cells import Cells, is_number, is_remark, read_numbers, split
+from usp.params.cells import Cells, is_number, is_remark, read_numbers, split, value_of
 from usp.params.columns import UNITS, USUAL_UNITS, Column, Name
 from usp.params.headings import (
     Form,
@@ -19,7 +19,6 @@ from usp.params.headings import (
     stated_units,
     with_units,
 )
-from usp.params.numbers import to_number
 from usp.params.text import Line
 
 _LONE_NUMBER = re.compile(r"(?<![^\s,;])[+-]?[0-9][0-9.]*(?![^\s,;])")
@@ -52,8 +51,7 @@ def read_table(lines: Sequence[Line], form: Form) -> Table:
     if not headings:
         return Table(form.layouts[0], [], {})
     units = _units(headings)  # first, as it refuses headings with different numbers of columns
-    values = read_numbers(chosen)
-    rows_read = [Row(row.line, its) for row, its in zip(chosen, values, strict=True)]
+    rows_read = [Row(row.line, values) for row, values in zip(chosen, read_numbers(chosen), strict=True)]
     return Table(headings[0].layout, rows_read, units, headings[0].names)
 
 
@@ -62,14 +60,10 @@ def is_row(cells: Cells, form: Form) -> bool:
 
     A first row with a typing error must count as a row, since skipping it would silently change the result.
     """
-    texts, widths = cells.texts, [len(layout) for layout in form.layouts]
-    numbers = sum(map(is_number, texts))
+    texts, numbers, widths = cells.texts, cells.numbers, [len(layout) for layout in form.layouts]
     if numbers == 0:
-        return (
-            bool(texts and texts[0])
-            and not is_remark(texts[0])
-            and not any(re.search(r"[^\W\d]{3}", text) for text in texts)
-        )
+        has_word = any(re.search(r"[^\W\d]{3}", text) for text in texts)
+        return bool(texts and texts[0]) and not is_remark(texts[0]) and not has_word
     if re.fullmatch(r"[^\W\d]{2,}\W*", texts[0]) and is_remark(texts[0]):
         return False
     return not (len(texts) > max(widths) and numbers < min(widths) and texts[1].isalpha())
@@ -88,9 +82,8 @@ def _is_tabbed(lines: Sequence[Line]) -> bool:
 def _blocks(lines: Sequence[Line], form: Form, tabs: bool) -> list[tuple[list[Line], list[Cells]]]:
     """Each run of rows, after the titles, headings and units above it."""
     table = [split(line, tabs=tabs) for line in lines]
-    last = next((cells for cells in reversed(table) if any(map(is_number, cells.texts))), None)
+    last_extent = next((cells.extent for cells in reversed(table) if cells.numbers), None)
     fewest = min(len(layout) for layout in form.layouts)
-    last_extent = last.extent if last else None
     blocks: list[tuple[list[Line], list[Cells]]] = [([], [])]
     titles: set[str] = set()
     is_under_heading = False
@@ -99,12 +92,11 @@ def _blocks(lines: Sequence[Line], form: Form, tabs: bool) -> list[tuple[list[Li
         is_at_top = len(blocks) == 1 and not rows
         # A row may start with a label. Under a heading, such a row counts even if it lacks a value, so that it is
         # reported.
-        numbers = sum(map(is_number, cells.texts))
-        has_label = cells.extent == last_extent and numbers >= (1 if is_under_heading else fewest)
-        if is_row(cells, form) or has_label:
+        has_label = cells.extent == last_extent and cells.numbers >= (1 if is_under_heading else fewest)
+        if has_label or is_row(cells, form):
             rows.append(cells)
         elif may_be_heading(line, form) or ((not rows or not line.text) and stated_units(line, tabs=tabs)):
-            is_under_heading = is_under_heading or bool(line.text and names_several(line, form) and not numbers)
+            is_under_heading = is_under_heading or bool(line.text and names_several(line, form) and not cells.numbers)
             if rows:
                 blocks.append(([line], []))
             else:
@@ -172,8 +164,8 @@ def _has_bounds(rows: Sequence[Cells], layout: Layout, labels: int) -> bool:
     place = labels + len(layout) - 1
     largest = widest = 0.0
     for row in rows:
-        numbers = [to_number(text.replace(",", ".")) for text in row.texts[place : place + 3]]
-        if len(values := [number for number in numbers if number is not None]) < 3:
+        values = [value for value in map(value_of, row.texts[place : place + 3]) if value is not None]
+        if len(values) < 3:
             return False
         value, lower, upper = values
         if not min(lower, upper) <= value <= max(lower, upper):

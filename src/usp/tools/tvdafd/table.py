@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from usp import limits
 from usp.errors import ParameterError
-from usp.params.cells import is_number, split
+from usp.params.cells import split
 from usp.params.columns import MS_PER_UNIT, SAMPLES, TIME, Column, vocabulary
 from usp.params.headings import Form, names_several
 from usp.params.table import Row, is_row, read_table
@@ -62,12 +62,10 @@ def parse_boost(lines: Sequence[Line], source: str) -> BoostTable:
 def _form_of(lines: Sequence[Line]) -> Form:
     """A table has cuts only if its heading names them and its rows have room for them. No other column is a cut."""
     table = [split(line) for line in lines]
-    start = next(
-        (at for at, cells in enumerate(table) if sum(map(is_number, cells.texts)) > 1 and is_row(cells, _FORM)), None
-    )
+    start = next((at for at, cells in enumerate(table) if cells.numbers > 1 and is_row(cells, _FORM)), None)
     if start is None or table[start].extent < 3:
         return _FORM
-    if start == 0 and len(table[0].texts) == 3 and all(map(is_number, table[0].texts)):
+    if start == 0 and len(table[0].texts) == table[0].numbers == 3:
         raise lines[0].error(
             f"found 3 values and no heading; name the columns in a first line, such as '{_HEADING_WITH_CUTS}'"
         )
