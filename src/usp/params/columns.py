@@ -39,10 +39,11 @@ QUALIFIERS = vocabulary(
     "x y z elev elevation depth err error std sigma uncertainty min max low high lower upper count quality weight "
     "shift static delay residual stamp date flag type name"
 )
-_WORDS = re.compile(r"[^\W\d_]+")
-_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]In)(?=[A-Z])")
-_JOINED_UNIT = re.compile(r"\b(time|twt|t)(?:(?<!\bt)in)?(ms|msec|us|usec|secs?|seconds)\b", re.IGNORECASE)
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# These patterns are left for `re` to compile when they are used, since most runs read no heading.
+_WORDS = r"[^\W\d_]+"
+_CAMEL_HUMP = r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]In)(?=[A-Z])"
+_JOINED_UNIT = r"(?i)\b(time|twt|t)(?:(?<!\bt)in)?(ms|msec|us|usec|secs?|seconds)\b"
+_BRACKETS = r"[(\[]([^()\[\]]*)[)\]]"
 _LONGEST_NAME = 80
 
 
@@ -57,13 +58,13 @@ class Name(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse_name(text: str) -> Name:
-    text = _JOINED_UNIT.sub(r"\1 \2", text[:_LONGEST_NAME])
-    words = tuple(_WORDS.findall(_CAMEL_HUMP.sub(" ", text).casefold()))
+    text = re.sub(_JOINED_UNIT, r"\1 \2", text[:_LONGEST_NAME])
+    words = tuple(re.findall(_WORDS, re.sub(_CAMEL_HUMP, " ", text).casefold()))
     unit = next((UNITS[word] for word in reversed(words) if word in UNITS), None)
-    outside = _WORDS.findall(_CAMEL_HUMP.sub(" ", _BRACKETS.sub(" ", text)).casefold())
+    outside = re.findall(_WORDS, re.sub(_CAMEL_HUMP, " ", re.sub(_BRACKETS, " ", text)).casefold())
     core = [word for word in outside if word not in UNITS and word not in SUFFIXES]
     key = "".join(core[1:] if len(core) > 1 and core[0] in PREFIXES else core)
-    return Name(words, key, unit, " ".join(_BRACKETS.findall(text)).strip())
+    return Name(words, key, unit, " ".join(re.findall(_BRACKETS, text)).strip())
 
 
 class Column(NamedTuple):

@@ -24,15 +24,16 @@ Layout = tuple[Column, ...]
 
 _LONGEST_HEADING = 4000
 _BOLDNESSES = (2, 3, 1, 0, 4)  # how readily `_joined` joins words into one name, the likeliest first
-_LABEL = re.compile(r"[^:=,;]{1,30}[:=]")  # as in "# columns: shot trace time"
-_LEAD_IN = re.compile(r"^(?:the )?(?:columns|fields|format|order)(?: are| is)? (?=[^\W\d])", re.IGNORECASE)
-_COLUMN_NUMBER = re.compile(r"\b(?:column|col) ?[0-9]+ ?[:=]", re.IGNORECASE)  # as in "col1=trace"
-_END_OF_LIST = re.compile(r"(,[^,]*?[^,\s]),? and (?=[^,]+$)")  # as in "trace, record and time"
-_UNIT_STATEMENT = re.compile(
+# These patterns are left for `re` to compile when they are used, since most runs read no heading.
+_LABEL = r"[^:=,;]{1,30}[:=]"  # as in "# columns: shot trace time"
+_LEAD_IN = r"(?i)^(?:the )?(?:columns|fields|format|order)(?: are| is)? (?=[^\W\d])"
+_COLUMN_NUMBER = r"(?i)\b(?:column|col) ?[0-9]+ ?[:=]"  # as in "col1=trace"
+_END_OF_LIST = r"(,[^,]*?[^,\s]),? and (?=[^,]+$)"  # as in "trace, record and time"
+_UNIT_STATEMENT = (
     r"(?:(?:all |the )?(?:pick |mute )?(?:times?|picks|twt)(?: are| is)?(?: given)? in|time units?[:=]?) (\w+)\.?"
 )
-_TOKEN = re.compile(r'"[^"]*"|[(\[][^()\[\]]*[)\]]|[^\s(\[]+')
-_SENTENCE = re.compile(r"[A-Z][a-z]+,? [a-z ,]+")
+_TOKEN = r'"[^"]*"|[(\[][^()\[\]]*[)\]]|[^\s(\[]+'
+_SENTENCE = r"[A-Z][a-z]+,? [a-z ,]+"
 _PROSE = vocabulary("the of for by on at to and are is was were from with per vs versus against each then not")
 _TITLE_WORDS = vocabulary("picks times mutes table file")
 _EVERYDAY_UNITS = {("second",), ("sample",)}  # as in "Second pass" and "Sample table"
@@ -122,7 +123,7 @@ def with_units(heading: Heading, line: Line, stated: Sequence[str | None]) -> He
 
 def _unit_in_words(text: str) -> str | None:
     """The unit in a title or a comment such as "times are in seconds"."""
-    statement = _UNIT_STATEMENT.fullmatch(" ".join(text[:_LONGEST_HEADING].casefold().strip("#%! \t,;").split()))
+    statement = re.fullmatch(_UNIT_STATEMENT, " ".join(text[:_LONGEST_HEADING].casefold().strip("#%! \t,;").split()))
     unit = UNITS.get(statement[1]) if statement else None
     return unit if unit in TIME_UNITS else None
 
@@ -137,13 +138,13 @@ def _readings(line: Line, *, tabs: bool) -> Iterator[Cells]:
         comment = line.comment.lstrip("# ")
         texts = [comment.partition("#")[0], comment.replace("#", " no ")]
     for typed in dict.fromkeys(texts):
-        text = _END_OF_LIST.sub(r"\1, ", _LEAD_IN.sub("", _COLUMN_NUMBER.sub("", typed)))
-        label = _LABEL.match(text)
+        text = re.sub(_END_OF_LIST, r"\1, ", re.sub(_LEAD_IN, "", re.sub(_COLUMN_NUMBER, "", typed)))
+        label = re.match(_LABEL, text)
         is_labelled = label is not None and not label[0].lower().startswith("unnamed")
         names = text[label.end() :] if label and is_labelled else text.lstrip("%!/*")
         cells = split(line._replace(text=names), tabs=tabs)
         if cells.separator is None:
-            cells = cells._replace(texts=_TOKEN.findall(names))
+            cells = cells._replace(texts=re.findall(_TOKEN, names))
         if cells.texts:
             yield cells._replace(line=line)
 
@@ -252,7 +253,7 @@ def _match(cells: Cells, names: Sequence[Name], form: Form) -> Heading | None:
         if places := _by_name(layout, names, meanings, line) or _by_order(layout, names, meanings):
             units = tuple(_unit(column, names[place], line) for column, place in zip(layout, places, strict=True))
             return Heading(line, len(names), layout, places, units, tuple(names[place] for place in places))
-    is_title = title_words > 0 or (len(named) < 2 and (not line.text or _SENTENCE.fullmatch(line.text)))
+    is_title = title_words > 0 or (len(named) < 2 and (not line.text or re.fullmatch(_SENTENCE, line.text)))
     if is_title or not (named or cells.separator) or not meant:
         return None
     advice = f"name the columns {', '.join(column.name for column in form.layouts[0])}"

@@ -11,7 +11,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,6 +19,7 @@ import numpy as np
 
 from usp.arrays import Floats
 from usp.errors import ParameterError, Warn
+from usp.record import Stream
 from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.pchip import pchip
 from usp.tools.tvdafd.varying_filter import TAIL_TOLERANCE, BandedMatrix, Transforms
@@ -145,17 +145,16 @@ class _FilterFamily:
         return np.asarray(self._table(exponents, self._probes) @ self._directions.T * scale[:, None])
 
 
-@dataclass(eq=False)
 class Operator(ABC):
-    """A boost for traces of one length and interval. Those that start at `delay_ms`, as all usually do, go fastest."""
+    """A boost for traces of one length and interval. Those that start at `delay_ms`, as all usually do, go fastest.
 
-    points: Floats  # each starts with a time in ms and an exponent; in order of time
-    samples: int
-    interval_ms: float
-    delay_ms: float
-    windows: Windows
-    band: Band
-    _latest: tuple[float, TraceFilter] | None = field(default=None, init=False)  # for traces with another delay
+    `points` start with (time in ms, exponent), in order of time.
+    """
+
+    def __init__(self, points: Floats, stream: Stream, windows: Windows, band: Band) -> None:
+        self.points, self.windows, self.band = points, windows, band
+        self.samples, self.interval_ms, self.delay_ms = stream.samples, stream.interval_ms, stream.first_delay_ms
+        self._latest: tuple[float, TraceFilter] | None = None  # for traces with another delay
 
     def exponents(self, times_ms: Floats) -> Floats:
         return pchip(self.points[:, 0], self.points[:, 1], times_ms)
@@ -211,11 +210,11 @@ class Operator(ABC):
         return blended / total
 
 
-@dataclass(eq=False)
 class Boost(Operator):
     """The operator with one band-pass for the whole trace."""
 
-    def __post_init__(self) -> None:
+    def __init__(self, points: Floats, stream: Stream, windows: Windows, band: Band) -> None:
+        super().__init__(points, stream, windows, band)
         low, high = self.points[:, 1].min(), self.points[:, 1].max()
         self._edges = np.linspace(low, high, max(math.ceil((high - low) / _WIDEST_FAMILY), 1) + 1)
         frequencies = design_frequencies(self.samples, self.interval_ms)

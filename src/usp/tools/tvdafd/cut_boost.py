@@ -5,20 +5,19 @@ Filters with different cuts are not combinations of a few, as powers of frequenc
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from usp.arrays import Floats
-from usp.tools.tvdafd.boost import Band, Operator, TraceFilter, design_frequencies, impulse_responses, reach_of
+from usp.record import Stream
+from usp.tools.tvdafd.boost import Band, Operator, TraceFilter, Windows, design_frequencies, impulse_responses, reach_of
 from usp.tools.tvdafd.pchip import pchip
 from usp.tools.tvdafd.varying_filter import BandedMatrix, WindowTransforms
 
 _MOST_BANDED_WINDOWS = 128  # with more, the matrix takes too much memory to build
 
 
-@dataclass(eq=False)
 class CutBoost(Operator):
     """`points` are (time in ms, exponent, high cut in Hz). Of the `band`, only the low cut is used.
 
@@ -26,7 +25,11 @@ class CutBoost(Operator):
     the band that is passed, and the trace keeps its level however low the cut goes.
     """
 
-    reference_hz: float | None
+    def __init__(
+        self, points: Floats, stream: Stream, windows: Windows, band: Band, reference_hz: float | None
+    ) -> None:
+        super().__init__(points, stream, windows, band)
+        self.reference_hz = reference_hz
 
     def high_cuts(self, times_ms: Floats) -> Floats:
         """The curve is drawn through their logarithms, so that it moves evenly in octaves."""

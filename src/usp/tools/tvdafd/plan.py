@@ -74,16 +74,15 @@ def _windows_and_band(tool: Tvdafd, interval_ms: float, warn: Warn) -> tuple[Win
 def _boost(tool: Tvdafd, points: Points, stream: Stream, notes: Notes) -> Operator:
     windows, band = _windows_and_band(tool, stream.interval_ms, notes.warn)
     notes.say(f"windows of {windows.length:g} ms overlapping by {windows.overlap:g} ms")
-    sampling = stream.samples, stream.interval_ms, stream.first_delay_ms
     boost: Operator
     if has_cuts(points):
         table = _with_usable_cuts(tool, points, band, stream, notes.warn)
-        boost = CutBoost(table, *sampling, windows, band, tool.reference_hz)
+        boost = CutBoost(table, stream, windows, band, tool.reference_hz)
         reference = f"{tool.reference_hz:.6g} Hz" if tool.reference_hz else "the cuts' geometric mean at each time"
         notes.say(f"low cut {band.low:g} Hz, reference frequency {reference}")
         notes.say("high cuts " + ", ".join(f"{cut:g} Hz at {time:g} ms" for time, _, cut in table))
     else:
-        boost = Boost(np.array(points), *sampling, windows, band)
+        boost = Boost(np.array(points), stream, windows, band)
         notes.say(f"band-pass {band.low:g} to {band.high:g} Hz, reference frequency {band.reference:.6g} Hz")
     notes.say("exponents " + ", ".join(f"{exponent:g} at {time:g} ms" for time, exponent, *_ in points))
     early_mute = "not restored" if tool.forget_mute else "restored"
