@@ -1,5 +1,6 @@
-"""A running `usp view`, and questions to it over loopback."""
+"""A running `usp view`, questions to it over loopback, and a user of its page."""
 
+import base64
 import http.client
 import json
 import re
@@ -17,6 +18,26 @@ CHROMIUM_FLAGS = [
     "--no-first-run",
     "--disable-gpu",
 ]
+
+
+_CATCH_DOWNLOADS = """() => {
+    const blobs = new Map();
+    window.caught = [];
+    window.hasCaught = new Promise((resolve) => {
+        URL.createObjectURL = (blob) => blobs.set(`blob:${blobs.size}`, blob) && `blob:${blobs.size - 1}`;
+        HTMLAnchorElement.prototype.click = function () {
+            const content = blobs.get(this.href).arrayBuffer();
+            caught.push(content.then((bytes) => [this.download, [...new Uint8Array(bytes)]]));
+            resolve();
+        };
+    });
+}"""
+_PIXELS = """async () => {
+    const { left, top, right, bottom } = (await import("./viewport.js")).area();
+    const pen = document.getElementById("picture").getContext("2d");
+    const reds = pen.getImageData(left, top, right - left, bottom - top).data.filter((_, at) => at % 4 === 0);
+    return [right - left, btoa(Array.from(reds, (red) => String.fromCharCode(red)).join(""))];
+}"""
 
 
 class Frame(NamedTuple):
@@ -91,6 +112,100 @@ class Viewer:
     def picked(self, kind, number):
         shapes = self.ask("picks", kind=kind, number=number)["shapes"]
         return [[(round(point["x"], 3), round(point["y"], 3)) for point in shape] for shape in shapes]
+
+
+class User:
+    """Each action returns once the page has all its answers."""
+
+    def __init__(self, page, viewer):
+        self.page, self.viewer = page, viewer
+
+    def reload(self):
+        self.page.reload()
+        self.settle()
+
+    def text(self, name):
+        return self.page.text_content(f"#{name}")
+
+    def wait_for(self, name, phrase):
+        self.page.wait_for_selector(f"#{name}:has-text({json.dumps(phrase)})")
+
+    def caption(self):
+        """The picture's title and its remark."""
+        return self.page.get_attribute("#picture", "aria-label")
+
+    def point(self, trace, sample):
+        self.page.mouse.move(*self.pixel(trace, sample))
+
+    def header(self):
+        self.page.wait_for_selector("#words dt")
+        cells = self.page.locator("#words > *").all_text_contents()
+        return dict(zip(cells[::2], map(int, cells[1::2]), strict=True))
+
+    def downloads(self, action):
+        """The name and the content of each file that the action gives."""
+        self.page.evaluate(_CATCH_DOWNLOADS)
+        action()
+        found = self.page.evaluate("async () => { await window.hasCaught; return Promise.all(window.caught); }")
+        return {name: bytes(content) for name, content in found}
+
+    def greys(self):
+        """The picture's red values within its frame, as (across, down)."""
+        width, values = self.page.evaluate(_PIXELS)
+        return np.frombuffer(base64.b64decode(values), np.uint8).reshape(-1, width).T
+
+    def settle(self):
+        self.page.wait_for_selector("body[aria-busy=false]", state="attached")
+
+    def press(self, *keys, waits=True):
+        for key in keys:
+            self.page.keyboard.press(key)
+            if waits:
+                self.settle()
+
+    def enter(self, key, text):
+        self.press(
+            key,
+        )
+        self.page.locator(":focus").fill(text)
+        self.press("Enter")
+
+    def pixel(self, trace, sample):
+        return self.page.evaluate(
+            """async (at) => {
+                const { x, y } = (await import("./viewport.js")).toPixels()(at);
+                const box = document.getElementById("overlay").getBoundingClientRect();
+                return [box.left + x, box.top + y];
+            }""",
+            {"x": trace, "y": sample},
+        )
+
+    def click(self, *places, button="left", waits=True):
+        for place in places:
+            self.page.mouse.click(*self.pixel(*place), button=button)
+            if waits:
+                self.settle()
+
+    def drag(self, start, end, waits=True):
+        self.page.mouse.move(*self.pixel(*start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(*end), steps=2)
+        self.page.mouse.up()
+        if waits:
+            self.settle()
+
+    def state(self, expression):
+        return self.page.evaluate(
+            f"async () => {{ const {{ state, shownFrame }} = await import('./state.js'); return {expression}; }}"
+        )
+
+    def shown(self):
+        """The values of the picture on show."""
+        text, shape = self.state("[shownFrame().values.join(' '), shownFrame().shape]")
+        return np.array(text.split(), np.float32).reshape(shape)
+
+    def picks(self):
+        return [[(round(point["x"]), round(point["y"])) for point in shape] for shape in self.state("state.shapes")]
 
 
 def start(job, arguments, pipe=None):

@@ -1,108 +1,11 @@
-"""The page in Chromium, driven by mouse and keys."""
-
-import shutil
-from contextlib import ExitStack
+"""The page in a browser, driven by mouse and keys."""
 
 import files
 import numpy as np
 import pytest
-import viewing
 from numpy.testing import assert_array_equal
-from playwright.sync_api import sync_playwright
 
-pytestmark = [
-    pytest.mark.xdist_group("chromium"),
-    pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH"),
-]
-
-
-class User:
-    """Each action returns once the page has all its answers."""
-
-    def __init__(self, page):
-        self.page = page
-
-    def settle(self):
-        self.page.wait_for_selector("body[aria-busy=false]", state="attached")
-
-    def press(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.settle()
-
-    def enter(self, key, text):
-        self.press(key, "ControlOrMeta+a")
-        self.page.keyboard.insert_text(text)
-        self.press("Enter")
-
-    def pixel(self, trace, sample):
-        return self.page.evaluate(
-            """async (at) => {
-                const { x, y } = (await import("./viewport.js")).toPixels()(at);
-                const box = document.getElementById("overlay").getBoundingClientRect();
-                return [box.left + x, box.top + y];
-            }""",
-            {"x": trace, "y": sample},
-        )
-
-    def click(self, *places, button="left"):
-        for place in places:
-            self.page.mouse.click(*self.pixel(*place), button=button)
-            self.settle()
-
-    def drag(self, start, end):
-        self.page.mouse.move(*self.pixel(*start))
-        self.page.mouse.down()
-        self.page.mouse.move(*self.pixel(*end), steps=2)
-        self.page.mouse.up()
-        self.settle()
-
-    def state(self, expression):
-        return self.page.evaluate(
-            f"async () => {{ const {{ state, shownFrame }} = await import('./state.js'); return {expression}; }}"
-        )
-
-    def shown(self):
-        """The values of the picture on show."""
-        text, shape = self.state("[shownFrame().values.join(' '), shownFrame().shape]")
-        return np.array(text.split(), np.float32).reshape(shape)
-
-    def picks(self):
-        return [[(round(point["x"]), round(point["y"])) for point in shape] for shape in self.state("state.shapes")]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=viewing.CHROMIUM_FLAGS, timeout=1000 * viewing.PATIENCE_S
-        )
-        window = chromium.new_context(viewport={"width": 1280, "height": 720})
-        window.new_page()  # it keeps the window open, which is slow to make
-        yield window
-
-
-@pytest.fixture
-def view(job, browser):
-    """Opens usp view. No page may have a script error, or ask for anything beyond its own server."""
-    faults = []
-
-    def open_page(arguments, pipe=None):
-        viewer = stack.enter_context(viewing.start(job, arguments, pipe))
-        page = stack.enter_context(browser.new_page())
-        page.set_default_timeout(1000 * viewing.PATIENCE_S)
-        own = viewer.address, "data:", "blob:"
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-        page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(error.message))
-        page.goto(viewer.address)
-        user = User(page)
-        user.settle()
-        return user
-
-    with ExitStack() as stack:
-        yield open_page
-    assert not faults
+pytestmark = pytest.mark.xdist_group("browser")
 
 
 def table(job, name):
@@ -122,8 +25,8 @@ def test_a_mute_on_two_records(job, view):
     expected = [[101, 2, 76], [101, 23, 156], [103, 2, 156], [103, 23, 316]]
     assert table(job, "mute") == pytest.approx(np.array(expected), abs=0.9)
 
-    user.page.reload()
-    user.settle()
+    user.reload()
+    user.press("Home")
     assert user.picks() == [[(2, 20), (23, 40)]]
 
     user.enter("f", "bdmute -Pmute -Mon")

@@ -42,14 +42,15 @@ def test_picks_outlive_a_killed_server_and_the_first_save_keeps_a_backup(job):
         viewer.pick("trace", 2, LINE)
         assert job.text("picks").splitlines()[2:] == ["102 1 40", "102 12 128", "103 5 200"]
         assert (job.text("picks.bak"), job["picks.bak1"], len(job.names())) == ("an older backup", saved, 4)
-        for _ in range(3):  # once more than there were changes
-            viewer.ask("picks", kind="trace", number=2, undo=True)
+        for number in (2, 1):
+            viewer.ask("picks", kind="trace", number=number, step="undo")
+        assert "nothing to undo" in viewer.refusal("picks", kind="trace", number=1, step="undo")
         assert job["picks"] == saved
 
         job["picks"] = "101 1 99\n"
         assert "has changed on disk" in viewer.pick("trace", 2, [(7, 26)])["problem"]
         assert job.text("picks") == "101 1 99\n"
-        assert "102 7 100\n" in viewer.ask("saved_text", kind="trace")["text"]
+        assert "102 7 100\n" in viewer.ask("picks", kind="trace", number=2)["unsaved"]
         job.run("mv picks aside")
         assert not viewer.pick("trace", 2, [(7, 27)])["problem"]
         assert "102 7 104\n" in job.text("picks")
@@ -59,7 +60,7 @@ def test_picks_outlive_a_killed_server_and_the_first_save_keeps_a_backup(job):
     ("option", "text"),
     [
         ("--picks", "1 1 40\n1 12 soon\n"),
-        ("--picks", "record,trace,time_ms,input_position\n7,1,40,2\n"),
+        ("--picks", "my notes\n"),
         ("--cards", "my notes\n"),
     ],
 )
@@ -94,7 +95,7 @@ def test_usp_data_in_microseconds(job):
         viewer.pick("trace", 3, [(1, 21.5), (12, 43.5)])
         assert_array_equal(first_kept(job, "bdmute -Ppicks -Mon", "in.usp")[12:24], 17 + 2 * np.arange(12))
         viewer.pick("trace", 3, [(1, 21.5), (5, 29.5)], [(8, 35.5), (12, 43.5)])  # now it needs xsd's segments
-        assert job.text("picks").splitlines()[2:4] == ["1 1 2625", "1 12 8125"]
+        assert job.text("picks").splitlines()[1:3] == ["1 1 2625", "1 12 8125"]
 
 
 def test_an_xsd_file_is_loaded_and_means_the_same_once_saved(job):
@@ -123,7 +124,7 @@ def test_an_unfinished_polygon_is_kept_and_does_not_trouble_polymute(job):
     expected[:, 2:9, 20:61] = 1
     assert_array_equal(job.compute("polymute -Ppicks -nxtaper0 -nztaper0", ONES), expected.reshape(36, 100))
     with viewing.start(job, "in.sgy --picks picks") as viewer:
-        assert viewer.ask("info")["pickKind"] == "polygon"
+        assert viewer.ask("picks", kind=None, number=1)["choices"] == [["polygon", "polygons"]]
         assert [viewer.picked("polygon", number) for number in (1, 2, 3)] == [[box], [box[:2]], [crossed]]
 
 
@@ -132,11 +133,9 @@ def test_a_table_of_closed_polygons_means_the_same_once_saved(job):
     job["in.sgy"], job["picks"] = files.shots(ONES), "".join(f"1 {x} {ms}\n" for ring in rings for x, ms in ring)
     before = job.compute("polymute -Ppicks", ONES)
     with viewing.start(job, "in.sgy --picks picks") as viewer:
-        assert viewer.ask("info")["pickKind"] == "polygon"
         shapes = viewer.picked("polygon", 1)
         assert [set(shape) for shape in shapes] == [{(x, 1 + ms / 4) for x, ms in ring} for ring in rings]
         viewer.pick("polygon", 1, *shapes)
-    assert "Segment" in job.text("picks")
     assert_array_equal(job.compute("polymute -Ppicks", ONES), before)
 
 

@@ -1,12 +1,19 @@
 """Who may ask, what a flow may touch, and that nothing asked ends the server."""
 
 import json
+import os
+import select
+import shutil
+import signal
 import socket
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import files
 import pytest
 import viewing
+
+import usp
 
 pytestmark = pytest.mark.xdist_group("viewer")
 
@@ -136,7 +143,7 @@ def test_a_bad_flow_is_a_message(viewer, flow, phrase):
 
 
 def test_a_bad_request_is_a_message(viewer):
-    for question in ("frame", "find", "headers", "picks", "saved_text", "command", "spectrum?traces=1&ms=0"):
+    for question in ("frame", "find", "headers", "picks", "command", "spectrum?traces=1&ms=0"):
         for body in ("{", "[]", "{}", "1234", "[" * 9999):
             status, answer = viewer.request(f"/{viewer.token}/api/{question}", body)
             assert (status, list(json.loads(answer))) == (400, ["error"])
@@ -144,7 +151,7 @@ def test_a_bad_request_is_a_message(viewer):
         assert "in.sgy has 5" in viewer.refusal("frame", view="record", number=number, source=0)
     assert "no record has 99" in viewer.refusal("find", word="fldr", value=99)
     assert "--picks FILE" in viewer.refusal("picks", kind="trace", number=1)
-    assert viewer.ask("find", word="fldr", value=14) == {"number": 4}
+    assert viewer.ask("find", word="fldr", value=14) == {"view": "record", "number": 4}
 
 
 def test_what_cannot_start_is_one_line(job):
@@ -161,3 +168,53 @@ def test_it_prints_one_line_and_ctrl_c_ends_it(job, viewer):
         assert (other.said.count("\n"), other.token == viewer.token) == (1, False)
         other.frame(1, "clean")
         assert other.stop() == (0, "")
+
+
+def test_a_request_has_a_limit(viewer):
+    assert viewer.request(f"/{viewer.token}/api/info", b" " * (2**24 - 2) + b"{}")[0] == 200
+    assert viewer.request(f"/{viewer.token}/api/info", b" " * (2**24 - 1) + b"{}")[0] == 413
+
+
+def test_the_browser_is_not_given_the_token_as_an_argument(job):
+    job["in.sgy"] = files.shots(files.noise(1, 4, 50))
+    job["browser"] = '#!/bin/sh\npath=${1#file://}\necho "$1 $(ls -l "$path") $(cat "$path")" >told\n'
+    job.run("chmod +x browser; mkfifo told")
+    with viewing.Viewer(job.start("BROWSER=./browser exec usp view in.sgy")) as viewer:
+        argument, mode, rest = job.text("told").split(maxsplit=2)
+        assert (viewer.token in argument, mode[:10], viewer.address in rest) == (False, "-rw-------", True)
+        assert viewer.stop() == (0, "")
+    assert not Path(argument.removeprefix("file://")).exists()
+
+
+def test_an_install_of_symbolic_links_and_an_empty_web_concurrency(job):
+    job["in.sgy"], package = files.shots(files.noise(1, 4, 50)), Path(usp.__file__).parent
+    shutil.copytree(package, job.folder / "site/usp", copy_function=os.symlink, ignore=lambda *_: ["__pycache__"])
+    with viewing.Viewer(job.start("WEB_CONCURRENCY= PYTHONPATH=site exec usp view --no-browser in.sgy")) as viewer:
+        assert viewer.request(f"/{viewer.token}/") == (200, (package / "viewer/page/index.html").read_bytes())
+        assert viewer.request(f"/{viewer.token}/../server.py")[0] == 404
+
+
+@pytest.mark.skipif(not Path("/proc/self/fdinfo").exists(), reason="needs Linux's list of processes")
+def test_a_spooled_pipe_is_rewound_and_a_flow_ends_with_a_killed_server(job):
+    job["in.su"] = files.shots(files.noise(1, 500, 2000), "su")
+    with viewing.start(job, "", pipe="cat in.su") as viewer, ThreadPoolExecutor(1) as pool:
+        own = Path(f"/proc/{viewer.process.pid}")
+        spool = viewer.ask("info")["stamps"][0].split()[0]
+        spools = [link.name for link in (own / "fd").iterdir() if link.exists() and str(link.stat().st_ino) == spool]
+        assert {(own / "fdinfo" / name).read_text().split()[1] for name in spools} == {"0"}
+
+        viewer.frame(1, "clean")
+        children = [pid for path in own.glob("task/*/children") for pid in path.read_text().split()]
+        (worker,) = (
+            Path("/proc", pid) for pid in children if b"worker_main" in Path("/proc", pid, "cmdline").read_bytes()
+        )
+        ended, idle = os.pidfd_open(int(worker.name)), (worker / "io").read_text()
+        slow = pool.submit(viewer.frame, 1, " | ".join(["fkkstrip -AM -l51"] * 2000))
+        while (worker / "io").read_text() == idle:  # until it has the flow
+            wait([slow], timeout=0.05)
+        viewer.process.kill()
+        has_ended = select.select([ended], [], [], viewing.PATIENCE_S)[0]
+        if not has_ended:
+            signal.pidfd_send_signal(ended, signal.SIGKILL)
+        os.close(ended)
+        assert has_ended

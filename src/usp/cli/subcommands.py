@@ -202,6 +202,14 @@ class View(_ReadsFiles):
 
     picks_path = output_file("--picks", "mute lines or polygons: loaded if it exists, and saved after each change")
     cards_path = output_file("--cards", "eign's cards, for its regions, likewise")
+    pick_unit = option(
+        "--pick-unit",
+        "of the times in --picks, unless their heading or the flow states it: s, ms or us",
+        "unit",
+        choice("s", "ms", "us"),
+        None,
+        default_text="as the tools take it",
+    )
     flow = option("--flow", "a flow to try, as usp run takes it", "text", str, "", default_text="none")
     port = option(
         "--port", "on this machine's loopback address", "n", integer(0, 65535), 0, default_text="any free one"

@@ -11,6 +11,7 @@ import tempfile
 import threading
 import webbrowser
 from contextlib import ExitStack, suppress
+from pathlib import Path
 
 import uvicorn
 
@@ -44,20 +45,28 @@ def run(command: View, log: Log) -> None:
         warn_of_other_key(session.surveys[0].stream, log.warn)
         listener, token = stack.enter_context(_listen(command.port)), secrets.token_urlsafe(18)
         address = f"http://{_HOST}:{listener.getsockname()[1]}/{token}/"
+        # With `workers` given, uvicorn does not look at WEB_CONCURRENCY.
         config = uvicorn.Config(
-            make_app(session, token), log_config=None, log_level="critical", lifespan="off", ws="none"
+            make_app(session, token), log_config=None, log_level="critical", lifespan="off", ws="none", workers=1
         )
         # The server has a thread of its own, so that Ctrl-C comes to this one, as in any other command.
         serving = threading.Thread(target=uvicorn.Server(config).run, args=([listener],), daemon=True)
         serving.start()
-        log.tell(f"open {address} (Ctrl-C ends it)")
-        if not command.no_browser and _has_screen():
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        stack.callback(session.worker.cancel)
-        with suppress(Stopped):  # every pick is saved already
-            session.has_sent_picture.wait()
-            session.surveys[0].count(sys.maxsize)
+        stack.callback(session.close)
+        with suppress(Stopped):
+            log.tell(f"open {address} (Ctrl-C ends it)")
+            if not command.no_browser and _has_screen():
+                _open_browser(address, session.has_sent_picture)
             serving.join()
+
+
+def _open_browser(address: str, is_open: threading.Event) -> None:
+    """Through a file that only this user can read, since anyone can read the browser's command line."""
+    with suppress(OSError), tempfile.NamedTemporaryFile("w", prefix="usp-view-", suffix=".html") as page:
+        page.write(f'<!doctype html><meta http-equiv="refresh" content="0;url={address}"><a href="{address}">Open</a>')
+        page.flush()
+        threading.Thread(target=webbrowser.open, args=(Path(page.name).as_uri(),), daemon=True).start()
+        is_open.wait()
 
 
 def _has_screen() -> bool:
@@ -73,7 +82,7 @@ def _seekable(path: str | None, stack: ExitStack, descriptors: list[int]) -> str
         spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         with open(0 if path is None else path, "rb") as pipe:
             shutil.copyfileobj(pipe, spool)
-        spool.flush()
+        spool.seek(0)  # on macOS, opening /dev/fd/N shares this position
     except OSError as error:
         raise DataError(
             f"cannot spool {path or 'standard input'}: {reason(error)}; set TMPDIR, or name a file"

@@ -17,10 +17,12 @@ from usp.io.headers.geometry import trace_offsets
 from usp.plot.gain import time_gain
 from usp.plot.panels import Section, bin_label
 from usp.plot.wavenumbers import decibel_scale
-from usp.record import Record, Stream
+from usp.record import Record, Stream, Word
 from usp.viewer.cube import Cube, Direction
+from usp.viewer.survey import MOST_SAMPLES
 
 _AGC_WINDOWS_A_TRACE = 10
+_MOST_BINS_A_TRACE = 20  # in a line that is emptier, the numbers are not those of bins
 _FAINTEST = 1e-12  # of the strongest power; no gain raises silence
 
 
@@ -50,7 +52,9 @@ class Frame(NamedTuple):
     is_in_time: bool = False
     faintest: float = 0  # of a transform's amplitudes, which are drawn in dB from there up
     decays: bool = False  # whether it is best seen with a gain in time
-    through: Ruler | None = None  # for a cut of a cube, the cross-line or the time that each position stands for
+    label: str = ""  # what tells this record or cut from the others, in any file, such as "fldr 105"
+    traces_at: Integers | None = None  # if some rows are empty bins: the trace in each row, or 0
+    words: dict[str, list[int]] | None = None  # of a flow's output, which is in no file: each trace's header
 
     def packed(self, gains: Collection[str] = (), warnings: Collection[str] = ()) -> bytes:
         """The length of a JSON description, that description, and then the arrays that it names as float32."""
@@ -71,14 +75,53 @@ def _plain(field: Any) -> Any:
     return field.tolist() if isinstance(field, np.ndarray) else field
 
 
+def header_words(record: Record) -> dict[str, list[int]]:
+    """Those that are set on some trace."""
+    found = ((name, record.word(word)) for name, word in record.stream.format.words.items())
+    return {name: [int(value) for value in values] for name, values in found if values.any()}
+
+
+def label_word(stream: Stream) -> Word | None:
+    """The word that numbers the records, if there is one."""
+    return words.named(stream, "RecNum") if stream.key is not None or stream.format.fixed_records else None
+
+
+def columns_of(record: Record, positions: Integers, traces: int) -> Integers | None:
+    """Each trace's column, from 1, if the record is a line that has empty bins between its traces."""
+    return _columns(Section.of(record, positions), traces)
+
+
+def _columns(section: Section, traces: int) -> Integers | None:
+    bins = section.coordinates
+    if bins is None or section.has_offsets or not section.is_in_time or len(bins) < traces or (bins % 1).any():
+        return None
+    steps = np.abs(bins - bins[0]).astype(np.int64)
+    columns: Integers = 1 + steps // np.gcd.reduce(steps)
+    most = min(_MOST_BINS_A_TRACE * traces, MOST_SAMPLES // section.values.shape[1])
+    return columns if traces < columns[-1] <= most else None
+
+
+def _with_empty_bins(frame: Frame, columns: Integers) -> Frame:
+    assert frame.coordinates is not None
+    count, (first, last) = int(columns[-1]), frame.coordinates[[0, -1]].tolist()
+    values, traces_at = np.full((count, frame.values.shape[1]), np.nan, np.float32), np.zeros(count, np.int64)
+    values[columns - 1], traces_at[columns - 1] = frame.values, np.arange(1, len(columns) + 1)
+    return frame._replace(
+        values=values,
+        across=Ruler(frame.coordinate_label, first, (last - first) / (count - 1)),
+        traces=count,
+        coordinates=None,
+        delays_ms=None if frame.delays_ms is None else frame.delays_ms[np.maximum.accumulate(traces_at) - 1],
+        traces_at=traces_at,
+    )
+
+
 def record_frame(record: Record, positions: Integers, traces: int) -> Frame:
-    section, stream, live = Section.of(record, positions), record.stream, record.live
-    word = words.named(stream, "RecNum")
-    label = words.record_label(record, word)
-    has_label = label and (stream.key is not None or stream.format.fixed_records)
+    section, live, word = Section.of(record, positions), record.live, label_word(record.stream)
+    label = f"{word.name} {number}" if word and (number := words.record_label(record, word)) else ""
     frame = Frame(
         section.values,
-        f"record {record.number}" + (f", {word.name} {label}" if has_label else ""),
+        f"record {record.number}" + (f", {label}" if label else ""),
         Ruler("Trace"),
         Ruler(section.time_label, section.time_zero_ms, section.interval_ms)
         if section.interval_ms
@@ -92,9 +135,10 @@ def record_frame(record: Record, positions: Integers, traces: int) -> Frame:
         record.delays_ms if live.any() and np.ptp(record.delays_ms[live]) else None,
         is_in_time=section.is_in_time and bool(section.interval_ms),
         decays=record.number == 1 and section.display_gain() is not None,
+        label=label,
     )
     if section.transform is None:
-        return frame
+        return frame if (columns := _columns(section, traces)) is None else _with_empty_bins(frame, columns)
     (nx, ny), floor = section.transform.shape, decibel_scale(section.values).low
     return frame._replace(
         down=Ruler(KY.label(), (ny // 2) / ny, -1 / ny) if section.transform.has_ky else frame.down,
@@ -110,13 +154,11 @@ def cube_frame(cube: Cube, stream: Stream, direction: Direction, index: int) -> 
     frame = Frame(
         values, stream.slice_name(index), lines, bins, grid.shape[0], step=cube.steps(direction)[0], is_map=True
     )
-    down = Ruler(stream.axes.samples.label(), stream.first_delay_ms, stream.interval_ms) if stream.interval_us else None
     if direction == "slice":
-        return frame._replace(through=down)
+        return frame._replace(label=frame.title)
+    down = Ruler(stream.axes.samples.label(), stream.first_delay_ms, stream.interval_ms) if stream.interval_us else None
     title = f"{bins.label.lower()} {bins.first + index * bins.step:g}"
-    return frame._replace(
-        title=title, down=down or Ruler("Sample"), is_map=False, is_in_time=down is not None, through=bins
-    )
+    return frame._replace(title=title, label=title, down=down or Ruler("Sample"), is_map=False, is_in_time=bool(down))
 
 
 def _bin_ruler(axis: Axis | None, name: str) -> Ruler:

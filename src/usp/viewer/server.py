@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
@@ -20,9 +20,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from usp.errors import UspError
 from usp.viewer.frames import spectrum
-from usp.viewer.session import Session
+from usp.viewer.session import ChangedError, Session, WaitingError
+from usp.viewer.survey import MOST_SAMPLES
 
 _LOOPBACK = ("127.0.0.1", "localhost", "[::1]")
+_LARGEST_BODY = 4 * MOST_SAMPLES  # a picture's samples, for their spectrum
+_STATUSES: dict[type, int] = {ChangedError: 409, WaitingError: 425}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data: blob:; frame-ancestors 'none'",
     "Referrer-Policy": "no-referrer",  # the address holds the token
@@ -65,7 +68,7 @@ def _answer(work: Callable[[], Any]) -> Response:
         result = work()
         return Response(result, media_type="application/octet-stream") if isinstance(result, bytes) else _json(result)
     except UspError as error:
-        return _json({"error": "\n".join(filter(None, [str(error), error.detail]))}, 400)
+        return _json({"error": "\n".join(filter(None, [str(error), error.detail]))}, _STATUSES.get(type(error), 400))
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError) as error:
         return _json({"error": f"the request was not understood ({error!r})"}, 400)
     except (MemoryError, OSError) as error:
@@ -77,24 +80,29 @@ def _json(content: Any, status: int = 200) -> Response:
     return Response(json.dumps(content, allow_nan=False), status, media_type=JSONResponse.media_type)
 
 
+def _route(name: str, work: Callable[[bytes, QueryParams], Any]) -> Route:
+    async def endpoint(request: Request) -> Response:
+        body = bytearray()
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > _LARGEST_BODY:
+                return _json({"error": "the request is too large"}, 413)
+        return await run_in_threadpool(_answer, lambda: work(bytes(body), request.query_params))
+
+    return Route(f"/api/{name}", endpoint, methods=["POST"])
+
+
+def _spectrum_of_box(body: bytes, query: QueryParams) -> Any:
+    return spectrum(np.frombuffer(body, "<f4").reshape(int(query["traces"]), -1), float(query["ms"]))
+
+
 def make_app(session: Session, token: str) -> ASGIApp:
-    def route(work: Callable[[dict[str, Any]], Any]) -> Route:
-        async def endpoint(request: Request) -> Response:
-            body = await request.body()
-            return await run_in_threadpool(_answer, lambda: work(json.loads(body or b"{}")))
-
-        return Route(f"/api/{work.__name__}", endpoint, methods=["POST"])
-
-    async def spectrum_of_box(request: Request) -> Response:
-        body, query = await request.body(), request.query_params
-        return await run_in_threadpool(
-            _answer, lambda: spectrum(np.frombuffer(body, "<f4").reshape(int(query["traces"]), -1), float(query["ms"]))
-        )
+    def route(question: Callable[[dict[str, Any]], Any]) -> Route:
+        return _route(question.__name__, lambda body, _: session.answer(question, json.loads(body or b"{}")))
 
     questions = session.info, session.frame, session.cube, session.find, session.headers, session.picks
-    routes: list[Route | Mount] = [
-        route(one) for one in (*questions, session.saved_text, session.cancel, session.command)
-    ]
-    routes.append(Route("/api/spectrum", spectrum_of_box, methods=["POST"]))
-    routes.append(Mount("/", StaticFiles(directory=str(files(__package__) / "page"), html=True)))
+    routes: list[Route | Mount] = [route(one) for one in (*questions, session.cancel, session.command)]
+    routes.append(_route("spectrum", _spectrum_of_box))
+    # Some installers make each file a symbolic link.
+    routes.append(Mount("/", StaticFiles(directory=str(files(__package__) / "page"), html=True, follow_symlink=True)))
     return _Guard(Starlette(routes=[Mount(f"/{token}", routes=routes)]), token)

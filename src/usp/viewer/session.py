@@ -7,7 +7,8 @@ import os
 import shlex
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -15,24 +16,20 @@ import numpy as np
 from usp.cli.flow_text import parse_flow
 from usp.cli.subcommands import View
 from usp.engine.log import Log
-from usp.errors import ParameterError, Warn
+from usp.errors import DataError, ParameterError, UspError, Warn
 from usp.io.formats.registry import output_format
 from usp.limits import MEGABYTE
+from usp.tool.base import Tool
+from usp.tool.editing import Shown
 from usp.tool.shared import Reading
 from usp.viewer.cube import Cube, Direction
-from usp.viewer.editor import Editor, Point, Shown
-from usp.viewer.frames import Frame, cube_frame, record_frame
-from usp.viewer.pick_file import POLYGON
-from usp.viewer.picking import PickEditor
-from usp.viewer.record_values import record_word_name
-from usp.viewer.regions import RegionEditor
+from usp.viewer.finding import find
+from usp.viewer.frames import Frame, cube_frame, header_words, label_word, record_frame
+from usp.viewer.picks import Json, Picks
 from usp.viewer.survey import Place, Survey
-from usp.viewer.trial import Request
+from usp.viewer.trial import QuietLog, Request
 from usp.viewer.worker import Worker
 
-Json = dict[str, Any]
-_REGIONS = ("training", "target")
-_KINDS = ("trace", "offset", POLYGON)
 _COUNTED_AT_ONCE = 64 * MEGABYTE
 
 
@@ -40,127 +37,170 @@ class FlowError(ParameterError):
     """Its message is all that the flow would have printed."""
 
 
+class WaitingError(ParameterError):
+    """Nothing is wrong, but the flow cannot run yet."""
+
+
+class ChangedError(DataError):
+    """The page must start again, since what it shows is of a file that is no longer there."""
+
+
 class Session:
     def __init__(self, command: View, places: Sequence[Place], descriptors: Sequence[int], warn: Warn) -> None:
-        self._command, self._is_piped = command, places[0].path != command.input_paths()[0]
+        self._command, self._is_piped, self._warn = command, places[0].path != command.input_paths()[0], warn
         options = [option for option in Reading.options() if option.key != "-N"]
         self._reading = {option.key: command.given[option.key] for option in options if option.key in command.given}
         self._reading_words = command.typed_for(options)
-        self.warnings: list[str] = []
+        self._opening, self._cube_lock = threading.Lock(), threading.Lock()
+        self.has_sent_picture = threading.Event()
+        self._open([place.as_it_is() for place in places])
+        self.edits = Picks(command, self.surveys[0].stream, self._stages({"flow": command.flow}), warn)
+        self.worker = Worker(descriptors)
+
+    def _open(self, places: Sequence[Place]) -> None:
+        """A large file's records are counted after the first picture."""
+        warnings: dict[str, None] = {}
 
         def remember(message: str) -> None:
-            warn(message)
-            self.warnings += [message] * (message not in self.warnings)
+            self._warn(message)
+            warnings[message] = None
 
-        self.surveys = [Survey(place, remember) for place in places]
-        self._cubes: dict[int, Cube] = {}
-        self._cube_lock = threading.Lock()
-        first = self.surveys[0]
+        def count() -> None:
+            self.has_sent_picture.wait()
+            first.count(sys.maxsize)
+
+        first, *_ = surveys = [Survey(place, remember) for place in places]
         first.read(1, first.positions(1)[:1])
         if (first.dataset.total_bytes or 0) <= _COUNTED_AT_ONCE:
             first.count(sys.maxsize)
-        self.has_sent_picture = threading.Event()  # a large file's records are counted after that
-        self._picks = PickEditor(command.picks_path, first.stream, remember) if command.picks_path else None
-        self._regions = RegionEditor(command.cards_path, remember) if command.cards_path else None
-        self.worker = Worker(places[0], descriptors)
+        threading.Thread(target=count, daemon=True).start()
+        self.surveys, self._warnings = surveys, warnings
+        self._cubes: dict[Survey, Cube] = {}
+
+    def answer(self, question: Callable[[Json], Any], asked: Json) -> Any:
+        """Only from the files as they are now, which must be those that the page has the `stamps` of."""
+        self._check_files(asked.get("stamps"))
+        stamps = [survey.place.stamp for survey in self.surveys]
+        try:
+            return question(asked)
+        finally:
+            if "shapes" not in asked and "step" not in asked:  # a change that was made must not seem to have failed
+                self._check_files(stamps)
+
+    def _check_files(self, stamps: Sequence[str] | None) -> None:
+        with self._opening:
+            places = [survey.place.as_it_is() for survey in self.surveys]
+            if changed := [place.name for place, old in zip(places, self.surveys, strict=True) if place != old.place]:
+                try:
+                    self._open(places)
+                except UspError as error:
+                    raise DataError(f"{changed[0]} has changed, and cannot be shown now: {error}") from error
+        if changed := [place.name for place, old in zip(places, stamps or (), strict=False) if place.stamp != old]:
+            raise ChangedError(f"{changed[0]} has changed, so it is read again")
+
+    def _stages(self, asked: Json) -> list[Tool]:
+        """The tools of the page's flow. Trying it is what reports its faults."""
+        with suppress(UspError):
+            if flow := str(asked.get("flow") or "").strip():
+                return [tool for tool, _ in parse_flow(flow, self._reading, lambda name: QuietLog(name, []))]
+        return []
 
     def info(self, _: Json) -> Json:
         first = self.surveys[0]
-        kind = self._picks and (self._picks.state.kind or (POLYGON if first.stream.axes.is_transform else "trace"))
         return {
             "names": [survey.place.name for survey in self.surveys],
+            "stamps": [survey.place.stamp for survey in self.surveys],
             "description": first.stream.describe(),
             "records": first.known,
             "isCounted": first.is_counted,
-            "warnings": [*self.warnings, *filter(None, [first.damage])],
+            "warnings": [*self._warnings, *filter(None, [first.damage])],
             "flow": self._command.flow,
-            "pickKind": kind or None,
-            "hasCards": self._regions is not None,
+            "kinds": self.edits.kinds(),
+            "options": list(self.edits.files),
         }
 
     def frame(self, asked: Json) -> bytes:
         """`source` is 0 or 1 for the files, or "flow"."""
-        view, number = asked["view"], int(asked["number"])
+        view, number, gains = asked["view"], int(asked["number"]), asked.get("gains", ())
         if asked["source"] == "flow":
-            if view != "record":
-                raise ParameterError("a flow is tried on a record; go back to the records to see it")
-            own_files = list(filter(None, (self._command.picks_path, self._command.cards_path)))
-            request = Request(str(asked["flow"]), number, self._positions(0, asked), own_files, self._reading)
-            answer = self.worker.ask(request)
-            if answer.frame is None:
-                raise FlowError("\n".join(answer.messages))
-            return answer.frame.packed(warnings=answer.messages)
-        source = int(asked["source"])
+            frame, messages = self._tried(view, number, asked)
+            return frame.packed(gains if frame.is_in_time else (), messages)
         try:
-            return self._frame_of_file(source, view, number, asked).packed(asked.get("gains", ()))
+            return self._frame_of_file(self.surveys[int(asked["source"])], view, number, asked).packed(gains)
         finally:
             self.has_sent_picture.set()
 
-    def _positions(self, source: int, asked: Json) -> np.ndarray:
-        return self.surveys[source].positions(
-            int(asked["number"]), int(asked.get("first", 1)), int(asked.get("last", 0))
+    def _tried(self, view: str, number: int, asked: Json) -> tuple[Frame, list[str]]:
+        if view != "record":
+            raise ParameterError("a flow is tried on a record; go back to the records to see it")
+        survey, files, stages = self.surveys[0], self.edits.files.values(), self._stages(asked)
+        for one in files:
+            if one.is_awaited_by(survey.stream, stages):
+                raise WaitingError(f"The flow will run once {one.file.path} has its first pick.")
+        own = [one.file.path for one in files]
+        request = Request(
+            survey.place, str(asked["flow"]), number, _positions(survey, number, asked), own, self._reading
         )
+        answer = self.worker.ask(request, str(asked.get("tab")))
+        if answer.frame is None:
+            raise FlowError("\n".join(answer.messages))
+        unsaved = [
+            f"The flow reads {one.file.path} as it is on disk, without your changes." for one in files if one.problem
+        ]
+        return answer.frame, unsaved + answer.messages
 
-    def _frame_of_file(self, source: int, view: str, number: int, asked: Json) -> Frame:
-        survey = self.surveys[source]
+    def _frame_of_file(self, survey: Survey, view: str, number: int, asked: Json) -> Frame:
         if view in ("crossline", "slice"):
-            return cube_frame(self._cube(source), survey.stream, cast(Direction, view), number - 1)
-        positions = self._positions(source, asked)
+            return cube_frame(self._cube(survey), survey.stream, cast(Direction, view), number - 1)
+        number = self._partner(survey, number)
+        positions = _positions(survey, number, asked)
         return record_frame(survey.read(number, positions), positions, len(survey.traces(number)))
 
-    def _cube(self, source: int) -> Cube:
+    def _partner(self, survey: Survey, number: int) -> int:
+        """The second file's record that has the number of the first file's, or else the one at its position."""
+        first = self.surveys[0]
+        ours, theirs = label_word(first.stream), label_word(survey.stream)
+        if survey is first or ours is None or theirs is None or not (label := first.label(number, ours)):
+            return number
+        if survey.count(number) == number and survey.label(number, theirs) == label:
+            return number
+        return survey.find(theirs, label) or number
+
+    def _cube(self, survey: Survey) -> Cube:
         with self._cube_lock:
-            if source not in self._cubes:
-                self._cubes[source] = Cube(self.surveys[source], self._command.crossline)
-            return self._cubes[source]
+            if survey not in self._cubes:
+                self._cubes[survey] = Cube(survey, self._command.crossline)
+            return self._cubes[survey]
 
     def cube(self, _: Json) -> Json:
-        cube = self._cube(0)
+        cube = self._cube(self.surveys[0])
         return {"crossline": cube.size("crossline"), "slice": cube.size("slice")}
 
     def find(self, asked: Json) -> Json:
-        """The position of the record that has a value in a header word, or in the word that picks go by."""
-        survey = self.surveys[0]
-        word = asked.get("word") or record_word_name(survey.stream)
-        return {"number": survey.find(str(word), float(asked["value"])) if word else int(asked["value"])}
+        survey, value, number = self.surveys[0], float(asked["value"]), int(asked.get("number", 1))
+        return find(survey, lambda: self._cube(survey), str(asked["word"]), value, number)
 
     def headers(self, asked: Json) -> Json:
-        """The words that are set in the trace under the pointer."""
-        survey, view, number, x = self.surveys[0], asked["view"], int(asked["number"]), int(asked["x"])
-        place: tuple[int, int] | None = number, x
-        if view != "record":
-            place = self._cube(0).trace_at(x - 1, (number if view == "crossline" else int(asked["y"])) - 1)
+        """The words that are set in the trace under the pointer, in one of the files."""
+        survey = self.surveys[int(asked.get("source", 0))]
+        view, number, x = asked["view"], int(asked["number"]), int(asked["x"])
+        if view == "record":
+            place: tuple[int, int] | None = self._partner(survey, number), x
+        else:
+            place = self._cube(survey).trace_at(x - 1, (number if view == "crossline" else int(asked["y"])) - 1)
         if place is None or not 1 <= place[1] <= len(survey.traces(place[0])):
             return {"words": []}
-        trace = survey.read(place[0], np.array([place[1]]))
-        values = ((name, int(trace.word(word)[0])) for name, word in survey.stream.format.words.items())
-        return {"words": [(name, value) for name, value in values if value]}
-
-    def _editor(self, kind: str) -> Editor[Any]:
-        if kind not in (*_REGIONS, *_KINDS):
-            raise ParameterError(f"there is no kind of pick called {kind}")
-        editor = self._regions if kind in _REGIONS else self._picks
-        if editor is None:
-            option = "--cards" if kind in _REGIONS else "--picks"
-            raise ParameterError(f"picks are saved as they are made, so start usp view with {option} FILE")
-        return editor
+        found = header_words(survey.read(place[0], np.array([place[1]])))
+        return {"words": [(name, values[0]) for name, values in found.items()]}
 
     def picks(self, asked: Json) -> Json:
-        """The shapes on a record, after any change (`shapes`) or `undo`."""
-        kind, number = str(asked["kind"]), int(asked["number"])
-        editor, positions = self._editor(kind), self._positions(0, asked)
-        shown = Shown(self.surveys[0].read(number, positions), positions, len(self.surveys[0].traces(number)))
-        if "shapes" in asked:
-            editor.change(kind, shown, [[_point(point) for point in shape] for shape in asked["shapes"]])
-        elif asked.get("undo"):
-            editor.undo()
-        return editor.view(kind, shown)
+        survey, number = self.surveys[0], int(asked["number"])
+        positions = _positions(survey, number, asked)
+        shown = Shown(survey.read(number, positions), positions, len(survey.traces(number)))
+        return self.edits.answer(asked, shown, self._stages(asked))
 
-    def saved_text(self, asked: Json) -> Json:
-        return {"text": self._editor(str(asked["kind"])).text()}
-
-    def cancel(self, _: Json) -> Json:
-        self.worker.cancel()
+    def cancel(self, asked: Json) -> Json:
+        self.worker.cancel(str(asked.get("tab")))
         return {}
 
     def command(self, asked: Json) -> Json:
@@ -175,10 +215,11 @@ class Session:
         words += [] if tools[-1].output_path else ["-O", next(name for name in names if not os.path.lexists(name))]
         return {"command": shlex.join(words)}
 
+    def close(self) -> None:
+        self.worker.close()
+        for one in self.edits.files.values():
+            one.close()
 
-def _point(sent: Json) -> Point:
-    stored = sent.get("stored")
-    numbers = [float(sent["x"]), float(sent["y"]), *map(float, stored or ())]
-    if not np.isfinite(numbers).all() or len(numbers) not in (2, 4) or np.abs(numbers).max() > 1e12:
-        raise ParameterError("a pick must be a trace and a sample")
-    return Point(numbers[0], numbers[1], (numbers[2], numbers[3]) if stored else None)
+
+def _positions(survey: Survey, number: int, asked: Json) -> np.ndarray:
+    return survey.positions(number, int(asked.get("first", 1)), int(asked.get("last", 0)))

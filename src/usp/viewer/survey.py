@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,6 +30,14 @@ class Place(NamedTuple):
     path: str
     name: str
     overrides: Overrides
+    stamp: str = ""  # it changes when the file does
+
+    def as_it_is(self) -> Place:
+        try:
+            status = os.stat(self.path)
+        except OSError:
+            return self._replace(stamp="")
+        return self._replace(stamp=f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}")
 
     def open(self, warn: Warn) -> FileDataset:
         return FileDataset(self.path, self.overrides, warn, self.name)
@@ -114,11 +123,11 @@ class Survey:
         with self._lock:
             return self._index.label(number, word)
 
-    def find(self, word_name: str, value: float) -> int:
+    def find(self, word: Word, value: float) -> int | None:
         """The position of the first record that has this value in a header word."""
-        number, word = 1, words.find_word(word_name, self.stream)
+        number = 1
         while number <= self.count(number):
             if self.label(number, word) == value:
                 return number
             number += 1
-        raise ParameterError(f"no record has {value:g} in {word_name}")
+        return None

@@ -26,16 +26,14 @@ from usp.span import EVERYTHING, Span
 from usp.terminal import one_line
 from usp.tool.base import Tool
 from usp.tool.options import Kind
-from usp.tools.editt import Editt
-from usp.tools.eign import Eign
-from usp.tools.ttds3d import Ttds3d
-from usp.viewer.frames import Frame, record_frame
-from usp.viewer.survey import MOST_SAMPLES, Survey
+from usp.viewer.frames import Frame, header_words, record_frame
+from usp.viewer.survey import MOST_SAMPLES, Place, Survey
 
 _OF_WHOLE_RUNS = ("-O", "-T", "--plot", "--plot-record")  # these have no bearing on the samples
 
 
 class Request(NamedTuple):
+    place: Place
     flow: str
     number: int
     positions: Integers  # of the traces in view
@@ -48,7 +46,9 @@ class Answer(NamedTuple):
     messages: list[str]  # as the command would print them
 
 
-class _Messages(Log):
+class QuietLog(Log):
+    """It keeps its lines for the page."""
+
     def __init__(self, tool: str, lines: list[str]) -> None:
         super().__init__(tool)
         self._lines = lines
@@ -96,7 +96,7 @@ def try_flow(survey: Survey, request: Request) -> Answer:
 
 
 def _ledgers(survey: Survey, request: Request, messages: list[str]) -> list[Ledger]:
-    stages = parse_flow(request.flow, request.reading, lambda name: _Messages(name, messages))
+    stages = parse_flow(request.flow, request.reading, lambda name: QuietLog(name, messages))
     for tool, _ in stages:
         with raised_by(tool.name):
             _check_files(tool, [*request.own_files, survey.place.path])
@@ -128,7 +128,7 @@ def _files_read(tool: Tool) -> Iterator[str]:
         is_read = option.placeholder == "file" and option.kind in (Kind.SETTING, Kind.INPUT_FILE)
         if is_read and option.key not in ("-N", *_OF_WHOLE_RUNS) and tool.given.get(option.key):
             yield tool.given[option.key]
-    if isinstance(tool, Eign) and not (tool.cards_path or tool.fan):
+    if tool.name == "eign" and not (tool.given.get("-C") or tool.given.get("--fan")):
         yield "eign.crd"  # it need not be named
 
 
@@ -189,10 +189,10 @@ def _from_whole_run(survey: Survey, ledgers: list[Ledger], number: int, stack: E
     own_word = word if output.format.words.get(word.name) == stream.format.words.get(word.name) else None
     label = survey.label(number, word)
     namesakes = sum(survey.label(earlier, word) == label for earlier in range(1, number))
-    turns = [tool for tool in tools if isinstance(tool, Ttds3d)]
-    is_renumbered = any(isinstance(tool, Editt) and tool.renumber for tool in tools)
+    turns = [tool for tool in tools if tool.name == "ttds3d"]
+    is_renumbered = any(tool.name == "editt" and tool.given.get("-U") for tool in tools)
     is_renumbered |= bool(turns) and turns[0].given.get("-ND", "txy")[2] != turns[-1].given.get("-OD", "xyt")[2]
-    may_be_dropped = any(isinstance(tool, Editt) for tool in tools) and not is_renumbered
+    may_be_dropped = any(tool.name == "editt" for tool in tools) and not is_renumbered
     fallback: list[Record] = []
     position = 0
     for position, grouped in groupby(flow.records(), lambda part: part.number):
@@ -228,4 +228,4 @@ def _frame(parts: Iterator[Record], survey: Survey, request: Request) -> Frame:
     if not any(len(part) for part in kept):
         raise ParameterError(f"nothing comes out of this flow for record {request.number}")
     record = Record(kept[0].stream, np.concatenate([part.block for part in kept]), kept[0].number)
-    return record_frame(record, np.concatenate(positions), length)
+    return record_frame(record, np.concatenate(positions), length)._replace(words=header_words(record))

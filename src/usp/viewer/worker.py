@@ -6,52 +6,57 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections import Counter
 from collections.abc import Sequence
 
-from usp.viewer.survey import Place
 from usp.viewer.trial import Answer, Request
 
 CANCELLED = "cancelled"
 
 
 class Worker:
-    """Runs one flow at a time. A new request cancels the one before."""
+    """Runs one flow at a time. A tab's new request cancels its own last one, and waits for another tab's."""
 
-    def __init__(self, place: Place, descriptors: Sequence[int]) -> None:
-        self._place, self._descriptors = place, descriptors
+    def __init__(self, descriptors: Sequence[int]) -> None:
+        self._descriptors = descriptors
         self._process: subprocess.Popen[bytes] | None = None
         self._turn, self._guard = threading.Lock(), threading.Lock()
-        self._latest, self._is_busy = 0, False
+        self._latest: Counter[str] = Counter()  # the number of each tab's last request
+        self._busy_for: str | None = None
 
-    def cancel(self) -> int:
+    def cancel(self, tab: str) -> int:
         with self._guard:
-            self._latest += 1
-            if self._is_busy and self._process is not None:
+            self._latest[tab] += 1
+            if self._busy_for == tab and self._process is not None:
                 self._process.kill()
-            return self._latest
+            return self._latest[tab]
 
-    def ask(self, request: Request) -> Answer:
-        ticket = self.cancel()
+    def close(self) -> None:
+        if (process := self._process) is not None:
+            process.kill()
+
+    def ask(self, request: Request, tab: str) -> Answer:
+        ticket = self.cancel(tab)
         with self._turn:
             with self._guard:
-                if ticket != self._latest:
+                if ticket != self._latest[tab]:
                     return Answer(None, [CANCELLED])
-                process, self._is_busy = self._started(), True
+                process, self._busy_for = self._started(), tab
             assert process.stdin is not None
             assert process.stdout is not None
             try:
-                process.stdin.write(pickle.dumps((self._place, request)))
+                process.stdin.write(pickle.dumps(request))
                 process.stdin.flush()
                 answer: Answer = pickle.load(process.stdout)
             except (EOFError, OSError, pickle.UnpicklingError):
                 process.kill()
                 process.wait()
                 answer = Answer(
-                    None, [CANCELLED if ticket != self._latest else "the flow's process died; is memory short?"]
+                    None, [CANCELLED if ticket != self._latest[tab] else "the flow's process died; is memory short?"]
                 )
             with self._guard:
-                self._is_busy = False
-                if ticket != self._latest or (answer.frame is None and process.poll() is not None):
+                self._busy_for = None
+                if ticket != self._latest[tab] or (answer.frame is None and process.poll() is not None):
                     process.kill()
                     process.communicate()
                     self._process = None

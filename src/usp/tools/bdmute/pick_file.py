@@ -31,14 +31,23 @@ class Picks(NamedTuple):
 
 
 def read_picks(tool: Bdmute, warn: Warn) -> Picks:
+    return picks_of(tool, *parse_file(tool, read_text(tool.picks_path), warn), warn)
+
+
+def parse_file(tool: Bdmute, text: str, warn: Warn) -> tuple[picks.PickFile, bool]:
+    """The picks as they were written, and whether their record values are positions."""
     path, numbering = tool.picks_path, tool.together(Bdmute.first_value, Bdmute.value_step)
     form = picks.pick_form(tool.mute, tool.word if tool.has(Bdmute.word) else None)
-    lines = table_lines(read_text(path), path)
+    lines = table_lines(text, path)
     heading = next((line.text for line in lines if line.text), "")
     by_position = POSITION_HEADING in heading and tool.mute in ("on", "off") and numbering is None
     if by_position:
         form = form._replace(layouts=((_POSITION, TRACE, TIME),))
-    file = picks.without_marks(picks.parse_picks(lines, path, form), warn)
+    return picks.without_marks(picks.parse_picks(lines, path, form), warn), by_position
+
+
+def picks_of(tool: Bdmute, file: picks.PickFile, by_position: bool, warn: Warn) -> Picks:
+    path, numbering = tool.picks_path, tool.together(Bdmute.first_value, Bdmute.value_step)
     curves: dict[float, list[picks.Curve]]
     if tool.from_near_trace:  # each record has a time at zero offset, which is a curve of one point
         curves = {value: [((0.0, time),)] for value, time in picks.near_curve(file.segments, numbering)}

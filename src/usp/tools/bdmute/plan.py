@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.arrays import Floats, Integers, Mask
 from usp.errors import Warn
 from usp.io.headers import words
 from usp.io.streams.dataset import Source
@@ -35,7 +35,7 @@ def plan(tool: Bdmute, picks: Picks, source: Source, notes: Notes) -> Plan:
     if tool.word.lower() != "recnum":
         has_one_time = all(len(curve) == 1 for curves in picks.curves.values() for curve in curves)
         source.group_by(KeyHint(tool.word, suits_single_traces=tool.by_offset or has_one_time))
-    muting = _FileMuting(tool, picks, source.stream, notes)
+    muting = FileMuting(tool, picks, source.stream, notes)
     is_one_function_of_offset = len(picks.curves) == 1 and (tool.from_near_trace or tool.by_offset)
     is_alike_on_all = is_one_function_of_offset and not (tool.no_extrapolation or tool.no_interpolation)
     return Plan(
@@ -47,7 +47,7 @@ def plan(tool: Bdmute, picks: Picks, source: Source, notes: Notes) -> Plan:
     )
 
 
-class _FileMuting(Muting):
+class FileMuting(Muting):
     def __init__(self, tool: Bdmute, picks: Picks, stream: Stream, notes: Notes) -> None:
         super().__init__(tool, stream, notes, by_position=picks.by_position)
         self._curves, self._by_channel = picks.curves, picks.by_channel
@@ -71,11 +71,28 @@ class _FileMuting(Muting):
         notes.say(f"pick unit {self._unit.name}, pick times multiplied by {self._unit.factor:g}")
         notes.say(f"keeping records {tool.kept_records}, traces {tool.kept_traces}")
 
+    def _is_inside(self, value: float) -> bool:
+        return self._picked.values[0] <= value <= self._picked.values[-1]
+
+    def _is_muted(self, value: float) -> bool:
+        if self._tool.no_interpolation:
+            return value in self._curves
+        return self._is_inside(value) or not self._tool.no_extrapolation
+
+    def times(self, record: Record, positions: Integers, notes: Notes) -> Floats:
+        """What `work` would use, in ms, on a record of which these are only the traces at some `positions`."""
+        live, value = record.live, self._value(record)
+        offsets = self._offsets(record, live, notes)
+        if not self._is_muted(value):
+            return np.full(len(record), np.nan)
+        if self._tool.by_offset and live.any():
+            self._check_offsets(offsets[live], notes.warn)
+        return self._pick_times(record, live, offsets, record.delays_ms, value, positions)
+
     def work(self, record: Record, notes: Notes) -> list[Record]:
         tool, name, live, delays = self._tool, self._name, record.live, record.delays_ms
         value = self._value(record, live)
-        is_inside = self._picked.values[0] <= value <= self._picked.values[-1]
-        is_muted = value in self._curves if tool.no_interpolation else is_inside or not tool.no_extrapolation
+        is_inside, is_muted = self._is_inside(value), self._is_muted(value)
         if self._word is not None and self._is_one_record and len(set(record.word(self._word)[live])) > 1:
             notes.warn(f"the data are one record, with the mute of its first {name}; for a mute each, add --key {name}")
 
@@ -115,20 +132,29 @@ class _FileMuting(Muting):
             sign = "negative" if high > 0 else "positive"
             warn(f"some offsets are {sign} but no pick is, so the mute is flat there; -A ignores the signs")
 
-    def _places(self, record: Record, offsets: Floats) -> Floats:
+    def _places(self, record: Record, offsets: Floats, positions: Integers | None = None) -> Floats:
         """Where each trace is, in the terms of the picks."""
         if self._by_channel and (channels := words.channels(record, self._reach[1])) is not None:
             return channels.astype(np.float64)
-        places = offsets if self._tool.by_offset else record.positions.astype(np.float64)
+        positions = record.positions if positions is None else positions
+        places = offsets if self._tool.by_offset else positions.astype(np.float64)
         return np.abs(places) if self._tool.ignore_sign else places
 
     def _passes_some(self, record: Record, offsets: Floats, value: float) -> bool:
         """Whether a live trace lies beyond the picks of a surgical mute."""
         return bool(np.isnan(self._picked.times(value, self._places(record, offsets))[record.live]).any())
 
-    def _pick_times(self, record: Record, live: Mask, offsets: Floats, delays: Floats, value: float) -> Floats:
+    def _pick_times(
+        self,
+        record: Record,
+        live: Mask,
+        offsets: Floats,
+        delays: Floats,
+        value: float,
+        positions: Integers | None = None,
+    ) -> Floats:
         """The mute's time on each trace in ms, or NaN for a trace that is left alone."""
-        times = in_ms(self._picked.times(value, self._places(record, offsets)), self._unit, delays)
+        times = in_ms(self._picked.times(value, self._places(record, offsets, positions)), self._unit, delays)
         if self._tool.from_near_trace:
             times += 1000 * np.abs(offsets) / self._tool.velocity
         return self._mute_times(record, live, offsets, times)

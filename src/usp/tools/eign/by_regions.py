@@ -99,7 +99,7 @@ class Regions:
         shape = Shape(deck.records, copies=len(deck.outputs))
         return Plan(self._work, shape=shape, needs=Needs.RECORD, finish=self._finish, accepts=Accepts.ANY_AXIS)
 
-    def _area(self, vertices: Vertices, record: Record, name: str) -> Area:
+    def area(self, vertices: Vertices, record: Record, name: str) -> Area:
         seed = (self._seed, record.number) if self._deck.stagger else None
         traces, samples = record.samples.shape
         # The largest number that a card holds means the end, however large the record.
@@ -114,9 +114,9 @@ class Regions:
         tool, deck, samples, live = self._tool, self._deck, record.samples, record.live
         check_one_delay(record, notes.warn)
         warn_of_spread(record, notes.warn, is_first=record.number == deck.records.first)
-        target, training = self._area(deck.target, record, "target"), None
+        target, training = self.area(deck.target, record, "target"), None
         if self._stored is None or deck.outputs[0] in (cards.TRAINING, cards.ENCODED_TRAINING):
-            training = self._area(deck.training_for(record.number), record, "training")
+            training = self.area(deck.training_for(record.number), record, "training")
         patterns = learn(samples, live, training) if training and self._stored is None else self._stored
         if patterns is None:
             return self._untrained(record, notes)

@@ -21,10 +21,24 @@ class Polygons(NamedTuple):
 
 
 def read_polygons(path: str) -> Polygons:
+    return polygons_of(parse_file(read_text(path), path))
+
+
+def parse_file(text: str, path: str) -> picks.PickFile:
     form = picks.pick_form("on")
     form = Form(form.layouts, form.needs, ((OFFSET, "polygons go by trace, so give trace numbers"),))
-    file = picks.parse_picks(table_lines(read_text(path), path), path, form)
+    return picks.parse_picks(table_lines(text, path), path, form)
+
+
+def polygons_of(file: picks.PickFile) -> Polygons:
     by_record: dict[float, list[Polygon]] = {}
+    for ring in rings_of(file):
+        by_record.setdefault(ring[0].record, []).append(checked_polygon(ring))
+    return Polygons(dict(sorted(by_record.items())), file.unit, file.by_channel)
+
+
+def rings_of(file: picks.PickFile) -> Iterator[list[picks.Pick]]:
+    """The picks of each polygon."""
     for segment in file.segments:
         for pick in segment:
             if pick.record != segment[0].record:
@@ -33,9 +47,7 @@ def read_polygons(path: str) -> Polygons:
                 )
             if max(map(abs, _vertex(pick))) > _FARTHEST:
                 raise pick.line.error("this vertex is too far from any record; correct it")
-        for ring in _rings(segment) if file.is_table else [segment]:
-            by_record.setdefault(ring[0].record, []).append(checked_polygon(ring))
-    return Polygons(dict(sorted(by_record.items())), file.unit, file.by_channel)
+        yield from _rings(segment) if file.is_table else [segment]
 
 
 def _vertex(pick: picks.Pick) -> tuple[float, float]:

@@ -40,11 +40,6 @@ def plan(tool: Polymute, polygons: Polygons, source: Source, notes: Notes) -> Pl
             raise DataError(f"{source.name} is marked as a transform, but its traces have no two halves; do not cut it")
         if tool.replaces and tool.value < 0:
             raise ParameterError("on a transform -value is an amplitude, which cannot be negative; give 0 or more")
-        if polygons.stated_unit not in (None, SAMPLES):
-            raise ParameterError(
-                f"the heading of {tool.picks_path} says {polygons.stated_unit}, but on a transform a pick's time is "
-                "a sample number; pick it again, or correct the heading"
-            )
         tool.warn_unused(notes.warn, "on a transform, whose picks are sample numbers", Polymute.pick_unit)
     muting = Muting(tool, polygons, stream, notes)
     accepts = Accepts.ANYTHING if stream.axes.is_transform else Accepts.ANY_AXIS
@@ -87,6 +82,11 @@ class Muting:
     def __init__(self, tool: Polymute, polygons: Polygons, stream: Stream, notes: Notes) -> None:
         self._tool, self._polygons, self._values = tool, polygons.by_record, list(polygons.by_record)
         self._is_transform, self._by_channel = stream.axes.is_transform, polygons.by_channel
+        if self._is_transform and polygons.stated_unit not in (None, SAMPLES):
+            raise ParameterError(
+                f"the heading of {tool.picks_path} says {polygons.stated_unit}, but on a transform a pick's time is "
+                "a sample number; pick it again, or correct the heading"
+            )
         self.word = self._record_word(stream, notes.warn)
         self._name = "position" if self.word is None else self.word.name
         self._range = f"{self._values[0]:g} to {self._values[-1]:g}"

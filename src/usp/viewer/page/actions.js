@@ -1,13 +1,12 @@
 // Every action, with its keys. The buttons and the list under ? are made from this table.
 
-import { ask } from "./api.js";
 import { clamp, element, field, say } from "./dom.js";
-import { copyCommand, flip, goTo, loadGains, nextView, refresh, setFlow, zoomed } from "./loading.js";
-import { clear, goToPicked, isRegion, reload, remove, startShape, undo } from "./picking.js";
+import { cancelFlow, copyCommand, flip, goTo, loadGains, nextView, refresh, setFlow, zoomed } from "./loading.js";
+import { chooseKind, clear, goToPicked, isRegion, remove, startShape, takeStep } from "./picking.js";
 import { drawOverlay, savePicture } from "./picture.js";
 import { COLOUR_SCALES } from "./raster.js";
 import { isByCoordinate, isInWiggles, shownFrame, state } from "./state.js";
-import { inView, panBy, setZoom, zoomBy } from "./viewport.js";
+import { inView, panBy, pointed, setZoom, zoomBy } from "./viewport.js";
 
 /**
  * @typedef {object} Action
@@ -26,11 +25,6 @@ export const HINTS = {
   zoom: "Drag a box to zoom into it.",
   spectrum: "Drag a box for its amplitude spectrum.",
   velocity: "Drag along an event for its velocity.",
-  trace: "Click to add a pick, drag to move one, right-click to delete one. For bdmute -Mon or -Moff.",
-  offset: "Click to add a pick, drag to move one, right-click to delete one. For bdmute -Mdiston or -Mdistoff.",
-  polygon: "Click each vertex in turn, or on an edge to add one there. Right-click deletes one. For polymute.",
-  training: "Drag a box over pure noise, then drag its corners. The dashed one is the target. For eign -C.",
-  target: "Drag a box over what is to be cleaned, then drag its corners. The dashed one is the training region.",
 };
 const ZOOM_STEP = 1.6;
 
@@ -51,7 +45,7 @@ const pan = (across, down) =>
   rezoomed(() => panBy((across * (inView().right - inView().left)) / 4, (down * (inView().bottom - inView().top)) / 4));
 
 /** @param {number} factor */
-const zoom = (factor) => rezoomed(() => zoomBy(factor, factor, state.pointer));
+const zoom = (factor) => rezoomed(() => zoomBy(factor, factor, pointed()));
 
 /** A step beyond either end stops there. @param {number} count */
 const step = (count) => () => {
@@ -81,14 +75,13 @@ const mouse = (name) => ({
   },
 });
 
-/** The button that makes the mouse pick. @param {string} kind */
-const picker = (kind) => ({
-  ...mouse(kind),
-  run() {
-    Object.assign(state, { mouse: kind, kind, drag: null });
-    return reload();
-  },
-});
+/** The tools say what can be picked. @param {import("./state.js").PickKind[]} kinds */
+export function addPickers(kinds) {
+  for (const { name, key, label, meaning, hint } of kinds) {
+    TOPICS["The mouse"].push({ ...mouse(name), keys: [key], meaning, label, run: () => chooseKind(name) });
+    HINTS[name] = hint;
+  }
+}
 
 function toggleWiggles() {
   state.wiggles = !state.wiggles;
@@ -208,14 +201,22 @@ export const TOPICS = {
     { keys: ["2"], meaning: "Drag a box to zoom", label: "Zoom", ...mouse("zoom") },
     { keys: ["3"], meaning: "Drag a box for its spectrum", label: "Spectrum", ...mouse("spectrum") },
     { keys: ["4"], meaning: "Drag a line for its velocity", label: "Velocity", ...mouse("velocity") },
-    { keys: ["5"], meaning: "Pick a mute by trace", label: "Mute", ...picker("trace") },
-    { keys: ["6"], meaning: "Pick a mute by offset", label: "Mute by offset", ...picker("offset") },
-    { keys: ["7"], meaning: "Pick polygons", label: "Polygon", ...picker("polygon") },
-    { keys: ["8"], meaning: "Draw eign's training region", label: "Training", ...picker("training") },
-    { keys: ["9"], meaning: "Draw eign's target region", label: "Target", ...picker("target") },
   ],
   Pick: [
-    { keys: ["u", "Control+z"], meaning: "Undo the last change to the picks", group: "Pick", label: "Undo", run: undo },
+    {
+      keys: ["u", "Control+z"],
+      meaning: "Undo the last change to the picks",
+      group: "Pick",
+      label: "Undo",
+      run: () => takeStep("undo"),
+    },
+    {
+      keys: ["r", "Control+y", "Control+Z"],
+      meaning: "Redo it",
+      group: "Pick",
+      label: "Redo",
+      run: () => takeStep("redo"),
+    },
     {
       keys: ["m"],
       meaning: "Start another line or polygon here",
@@ -235,7 +236,7 @@ export const TOPICS = {
     {
       keys: ["d", "Delete", "Backspace"],
       meaning: "Delete the pick under the pointer",
-      run: () => remove(state.pointer),
+      run: () => remove(pointed()),
     },
     { keys: [","], meaning: "Previous picked record", run: () => goToPicked(-1) },
     { keys: ["."], meaning: "Next picked record", run: () => goToPicked(1) },
@@ -248,10 +249,10 @@ export const TOPICS = {
       meaning: "Cancel the flow that is working",
       group: "Try",
       label: "Cancel",
-      run: () => (dialog().open ? dialog().close() : ask("cancel")),
+      run: () => (dialog().open ? dialog().close() : cancelFlow()),
     },
     { keys: ["y"], meaning: "Copy the command for the whole file", group: "Try", label: "Copy", run: copyCommand },
   ],
 };
 
-export const ACTIONS = Object.values(TOPICS).flat();
+export const allActions = () => Object.values(TOPICS).flat();

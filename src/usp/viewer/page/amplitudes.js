@@ -6,6 +6,7 @@ import { areAlike, shownFrame, state } from "./state.js";
 
 const PERCENTILE = 0.98;
 const CLIP_STEP = Math.SQRT2;
+const GAIN_NAMES = { sampleGain: "gain in time", traceGain: "traces balanced", cellGain: "AGC" };
 const MOST_RANKED = 20000;
 const MOST_TRACES_RANKED = 31;
 const MOST_SAMPLES_RANKED = 500;
@@ -109,10 +110,11 @@ export function display(frame) {
   const input = state.before && (frame === state.before || areAlike(state.before, frame)) ? state.before : frame;
   const { low, high } = scaleOf(withGains(input.values, input), input);
   const values = withGains(rawValues(), input);
+  const gains = Object.entries(GAIN_NAMES).flatMap(([array, name]) => (array in input ? [name] : []));
   const factor = CLIP_STEP ** state.clipSteps;
   const unit = (input.sampleGain || input.traceGain || input.cellGain) && !input.faintest ? high : 1;
   if (low > 0 && (state.side !== "difference" || input.faintest))
-    return { values, unit, low, high: low + (high - low) * factor };
+    return { values, gains, unit, low, high: low + (high - low) * factor };
   const size = (low > 0 ? (high - low) / 2 : high) * factor;
-  return { values, unit, low: -size, high: size };
+  return { values, gains, unit, low: -size, high: size };
 }

@@ -36,6 +36,23 @@ function marksOf(ruler, ends, count) {
 }
 
 /**
+ * Round values among some coordinates. If those are uneven, as the velocities of even slownesses are, each stretch of
+ * the axis gets the roundest that it has.
+ * @param {number[]} values
+ * @param {number} count
+ */
+function spacedValues(values, count) {
+  const at = (/** @type {number} */ share) => values[Math.round(share * (values.length - 1))];
+  const isEven = [0.25, 0.5, 0.75].every((share) => Math.abs((at(share) - at(0)) / (at(1) - at(0)) - share) < 0.1);
+  if (isEven || values.length < 2 * count) return ticks(at(0), at(1), count);
+  const stretches = Math.max(Math.floor(count), 1);
+  return Array.from({ length: stretches }, (_, index) => {
+    const ends = /** @type {[number, number]} */ ([0.2, 0.8].map((share) => at((index + share) / stretches)));
+    return [1, 2, 5].flatMap((many) => ticks(...ends, many)).slice(0, 1);
+  }).flat();
+}
+
+/**
  * Offsets that run one way get round ticks. Others are read off at round trace numbers.
  * @param {Frame} frame
  * @param {number} count
@@ -47,18 +64,17 @@ function marksAcross(frame, count) {
   if (!isByCoordinate(frame) || !(coordinates || offsets)) return { label: frame.across.label, marks: plain };
   if (!coordinates)
     return { label: "Offset", marks: plain.map(([, x]) => [Number(offsets?.[rowOf(frame, x)].toPrecision(5)), x]) };
-  const marks = ticks(coordinates[rowOf(frame, view.left)], coordinates[rowOf(frame, view.right)], count).map(
-    (value) => {
-      const row = Math.max(
-        coordinates.findIndex((own, at) => (own - value) * (coordinates[at + 1] - value) <= 0),
-        0,
-      );
-      return [
-        value,
-        frame.first + frame.step * (row + (value - coordinates[row]) / (coordinates[row + 1] - coordinates[row])),
-      ];
-    },
-  );
+  const [first, last] = [rowOf(frame, view.left), rowOf(frame, view.right)];
+  const marks = spacedValues(coordinates.slice(first, last + 1), count).map((value) => {
+    const row = Math.max(
+      coordinates.findIndex((own, at) => (own - value) * (coordinates[at + 1] - value) <= 0),
+      0,
+    );
+    return [
+      value,
+      frame.first + frame.step * (row + (value - coordinates[row]) / (coordinates[row + 1] - coordinates[row])),
+    ];
+  });
   return { label: frame.coordinate_label, marks };
 }
 
@@ -78,11 +94,13 @@ export function drawAxes(context, frame, title, remark) {
   });
   context.strokeRect(box.left - 0.5, box.top - 0.5, box.right - box.left + 1, box.bottom - box.top + 1);
   const across = marksAcross(frame, (box.right - box.left) / 90);
-  for (const [value, x] of across.marks) {
-    const pixel = Math.round(place({ x, y: 0 }).x);
-    if (pixel < box.left || pixel > box.right) continue;
+  let taken = 0; // the pixels up to here have a label
+  for (const [value, x] of across.marks.toSorted((one, other) => one[1] - other[1])) {
+    const [pixel, half] = [Math.round(place({ x, y: 0 }).x), context.measureText(brief(value)).width / 2 + 3];
+    if (pixel < box.left || pixel > box.right || pixel - half < taken) continue;
     context.fillRect(pixel, box.bottom, 1, 5);
     context.fillText(brief(value), pixel, box.bottom + 7);
+    taken = pixel + half;
   }
   context.fillText(across.label, (box.left + box.right) / 2, box.bottom + 23);
   context.save();

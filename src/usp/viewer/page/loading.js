@@ -1,28 +1,26 @@
 // Fetching what is in view: the input, and the second file or the flow's output.
 
-import { ask, askFrame } from "./api.js";
+import { ask, askFrame, Refusal } from "./api.js";
 import { complain, element, field, messageOf, say } from "./dom.js";
 import { draw } from "./picture.js";
 import { areAlike, awaited, state } from "./state.js";
-import { inView } from "./viewport.js";
+import { inView, setZoom } from "./viewport.js";
 
 /** Others hear of a new picture through this. */
 export const changes = new EventTarget();
-/** What a cut of a cube is found by. */
-const CUT_WORDS = { record: [""], crossline: ["xline", "crossline", "cdp"], slice: ["time", "ms"] };
 const FLOW_PATIENCE_MS = 400;
+const TRACES_ROUND_A_FIND = 100;
 let latest = 0;
 let latestShown = 0;
 let latestAfter = 0;
-let wantedSide = state.side;
 /** The traces that are fetched of a record too large for one picture. */
 let span = {};
 
 /** What is in view, in the server's terms. */
-export const whereabouts = () => ({ view: state.view, number: state.numbers[state.view], ...span });
+const whereabouts = () => ({ view: state.view, number: state.numbers[state.view], ...span });
 
 export function refresh() {
-  const isAlike = areAlike(state.before, state.after);
+  const [isAlike, { wantedSide }] = [areAlike(state.before, state.after), state];
   state.side = !state.after ? "before" : wantedSide === "difference" && !isAlike ? "after" : wantedSide;
   draw();
   changes.dispatchEvent(new Event("drawn"));
@@ -33,7 +31,7 @@ export function flip() {
     0,
     areAlike(state.before, state.after) ? 3 : 2,
   );
-  wantedSide = sides[(sides.indexOf(state.side) + 1) % sides.length];
+  state.wantedSide = sides[(sides.indexOf(state.side) + 1) % sides.length];
   if (!areAlike(state.before, state.after)) state.drag = null;
   refresh();
   changes.dispatchEvent(new Event("loaded"));
@@ -46,7 +44,7 @@ const askAfter = () =>
   askFrame({ ...whereabouts(), source: 1, gains: wantedGains() }).catch((error) => complain(error) ?? null);
 
 /** Whether the picture is still that of the record before. */
-export const isMoving = () => latestShown !== latest;
+const isMoving = () => latestShown !== latest;
 
 /**
  * Only the answer to the latest request is drawn. While a flow's output is on show, the old picture stays a moment for
@@ -57,6 +55,7 @@ export async function load() {
   latestAfter += 1;
   const zoom = state.zooms.record;
   span = state.view === "record" && zoom ? { first: Math.floor(zoom.left), last: Math.ceil(zoom.right) } : {};
+  const shown = whereabouts();
   const second = state.names.length > 1 && !state.flow ? askAfter() : null;
   try {
     const before = await askBefore();
@@ -65,7 +64,8 @@ export async function load() {
     const patience = new Promise((resolve) => setTimeout(resolve, state.side === "before" ? 0 : FLOW_PATIENCE_MS));
     const after = await (trial ? Promise.race([trial, patience]) : second);
     if (ticket !== latest) return;
-    Object.assign(state, { before, after: after ?? null });
+    if (shown.view !== state.shown.view || shown.number !== state.shown.number) state.found = null;
+    Object.assign(state, { shown, before, after: after ?? null });
     latestShown = ticket;
     refresh();
     changes.dispatchEvent(new Event("moved"));
@@ -78,7 +78,7 @@ export async function load() {
 
 /** After a change of gain, which leaves the output and the picks as they are. */
 export async function loadGains() {
-  if (isMoving() || (state.after && !state.flow && !areAlike(state.before, state.after))) return load();
+  if (isMoving() || (state.after && !areAlike(state.before, state.after))) return load();
   const [ticket, gains] = [latest, String([...state.gains])];
   const before = await askBefore();
   if (ticket !== latest || gains !== String([...state.gains])) return;
@@ -100,17 +100,28 @@ export function zoomed() {
   }
 }
 
+/** @param {boolean} isWorking */
+function setWorking(isWorking) {
+  state.isWorking = isWorking;
+  element("working").hidden = !isWorking;
+}
+
 /** The flow's output: null if it failed, and undefined if a later request has taken its place. */
 async function askFlow() {
   const ticket = ++latestAfter;
-  element("working").hidden = false;
-  const { after, messages } = await askFrame({ ...whereabouts(), source: "flow", flow: state.flow }).then(
-    (after) => ({ after, messages: after.warnings.join("\n") }),
-    (error) => ({ after: null, messages: messageOf(error) }),
+  setWorking(true);
+  const question = { ...whereabouts(), source: "flow", flow: state.flow, gains: wantedGains() };
+  const { after, messages, isProblem } = await askFrame(question).then(
+    (after) => ({ after, messages: after.warnings.join("\n"), isProblem: false }),
+    (error) => ({
+      after: null,
+      messages: messageOf(error),
+      isProblem: !(error instanceof Refusal && error.status === 425),
+    }),
   );
   if (ticket !== latestAfter) return undefined;
-  element("working").hidden = true;
-  say("messages", messages, !after);
+  setWorking(false);
+  say("messages", messages, isProblem);
   return after;
 }
 
@@ -122,22 +133,39 @@ function showOutput(after) {
   changes.dispatchEvent(new Event("loaded"));
 }
 
-export const tryFlow = async () => (isMoving() ? load() : showOutput(await askFlow()));
+export async function tryFlow() {
+  if (isMoving()) return load();
+  const output = askFlow();
+  refresh();
+  showOutput(await output);
+}
 
-export async function setFlow() {
-  state.flow = field("flow").value.trim();
-  field("flow").blur();
-  if (state.flow) {
-    wantedSide = wantedSide === "before" ? "after" : wantedSide;
+/** The old flow's output goes at once, so that it is never taken for the new one's. @param {string} flow */
+async function useFlow(flow, message = "") {
+  Object.assign(state, { flow, after: null });
+  say("messages", message);
+  changes.dispatchEvent(new Event("flow"));
+  if (flow) {
+    state.wantedSide = state.wantedSide === "before" ? "after" : state.wantedSide;
     return tryFlow();
   }
-  say("messages", "");
-  element("working").hidden = true;
+  setWorking(false);
+  refresh();
   return Promise.all([ask("cancel"), load()]);
 }
 
+export function setFlow() {
+  field("flow").blur();
+  return useFlow(field("flow").value.trim());
+}
+
+/** It stays off until it is tried again. */
+export const cancelFlow = () => (state.isWorking ? useFlow("", "Cancelled; Enter tries the flow again.") : undefined);
+
 export async function copyCommand() {
-  const { command } = await ask("command", { flow: field("flow").value });
+  if (!state.flow || !state.after || state.flow !== field("flow").value.trim())
+    throw new Error("Only a flow whose output you have seen is copied; try this one first.");
+  const { command } = await ask("command", { flow: state.flow });
   say("messages", command);
   await navigator.clipboard.writeText(command).catch(() => {
     throw new Error("The browser would not copy the command; select it under the flow.");
@@ -160,24 +188,43 @@ export async function goTo(number) {
 
 /** A position, or a header word and its value. @param {string} text */
 export async function goToTyped(text) {
-  const [, word, value] = text.trim().match(/^(?:([a-z]\w*|\d+(?=[\s=]))[\s=]+)?(-?\d+)$/i) ?? [];
-  if (value === undefined) throw new Error("Type a position, or a header word and its value, such as fldr 105.");
+  const [, word, value] = text.trim().match(/^(?:([a-z]\w*|\d+(?=[\s=]))[\s=]+)?(-?(?:\d+\.?\d*|\.\d+))$/i) ?? [];
+  if (value === undefined || !(word || Number.isInteger(Number(value))))
+    throw new Error("Type a position, or a header word and its value, such as fldr 105 or time 152.");
   if (!word) return goTo(Number(value));
-  const ruler = state.before?.through;
-  if (ruler && CUT_WORDS[state.view].includes(word.toLowerCase()))
-    return goTo(Math.round(1 + (Number(value) - ruler.first) / ruler.step));
-  const { number } = await ask("find", { word, value });
-  state.view = "record";
-  return goTo(number);
+  const found = await ask("find", { word, value, number: state.numbers.record });
+  await goToFound(found);
+  if (found.x) say("notice", `${word} ${value} is trace ${found.x}.`);
+}
+
+/**
+ * A trace or a time within a record is marked, and brought to the middle.
+ * @param {{view: import("./state.js").View, number: number, x?: number, y?: number}} found
+ */
+export async function goToFound({ view, number, x: trace, y }) {
+  if (view !== "record") await learnOfCube();
+  state.view = view;
+  await goTo(number);
+  if (!(trace || y)) return;
+  const x = trace && state.before?.traces_at ? state.before.traces_at.indexOf(trace) + 1 : trace;
+  const box = inView();
+  const [wide, tall] = [Math.min(box.right - box.left, TRACES_ROUND_A_FIND) / 2, (box.bottom - box.top) / 2];
+  setZoom({ ...box, ...(x && { left: x - wide, right: x + wide }), ...(y && { top: y - tall, bottom: y + tall }) });
+  state.found = { x, y };
+  zoomed();
+}
+
+export async function learnOfCube() {
+  if (state.counts.slice) return;
+  say("notice", "Finding the cube's grid…");
+  Object.assign(state.counts, await ask("cube"));
+  for (const view of /** @type {const} */ (["crossline", "slice"]))
+    state.numbers[view] ||= Math.ceil(state.counts[view] / 2);
+  say("notice", "");
 }
 
 export async function nextView() {
-  if (!state.counts.slice) {
-    say("notice", "Finding the cube's grid…");
-    Object.assign(state.counts, await ask("cube"));
-    for (const view of /** @type {const} */ (["crossline", "slice"]))
-      state.numbers[view] = Math.ceil(state.counts[view] / 2);
-  }
+  await learnOfCube();
   state.view = /** @type {const} */ ({ record: "crossline", crossline: "slice", slice: "record" })[state.view];
   state.drag = null;
   say("notice", "Reading…");

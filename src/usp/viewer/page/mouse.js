@@ -1,32 +1,36 @@
 // What clicks, drags and the wheel do.
 
-import { canvas, clamp, complain } from "./dom.js";
+import { canvas, complain } from "./dom.js";
 import { zoomed } from "./loading.js";
 import { showPointer, showSpectrum, showVelocity } from "./measuring.js";
-import { add, canEdit, hold, isRegion, pickAt, remove, save, setRegion } from "./picking.js";
+import { add, canEdit, isRegion, move, OTHER_AXES, pickAt, remove, setRegion } from "./picking.js";
 import { drawOverlay } from "./picture.js";
-import { awaited, shownFrame, showsInputAxes, state } from "./state.js";
-import { area, boxOf, panBy, setZoom, toData, zoomBy } from "./viewport.js";
+import { awaited, showsInputAxes, state } from "./state.js";
+import { area, boxOf, panBy, placeAt, setZoom, toData, zoomBy } from "./viewport.js";
 
 /** @typedef {import("./state.js").Point} Point */
 
 const LEAST_DRAG = 4; // pixels
+const EDGE = 6; // pixels
 const WHEEL_ZOOM = 0.0015;
 /** @type {{start: Point, x: number, y: number, pick?: Point, pans: boolean, hasMoved: boolean} | null} */
 let press = null;
 
-const isPicking = () => state.mouse === state.kind && canEdit() && showsInputAxes();
+const isPicking = () => state.mouse === state.kind && canEdit();
 
-/** The trace and sample under the pointer, kept within the record. @param {MouseEvent} event */
-function placeOf(event) {
-  const [frame, at] = [shownFrame(), toData()({ x: event.offsetX, y: event.offsetY })];
-  return { x: clamp(at.x, 1, frame?.traces ?? 1), y: clamp(at.y, 1, frame?.shape[1] ?? 1) };
+/** @param {MouseEvent} event */
+const placeOf = (event) => placeAt({ x: event.offsetX, y: event.offsetY });
+
+/** @param {MouseEvent} event */
+function isOnPicture({ offsetX: x, offsetY: y }, margin = 0) {
+  const box = area();
+  return x >= box.left - margin && x <= box.right + margin && y >= box.top - margin && y <= box.bottom + margin;
 }
 
-/** @param {PointerEvent} event */
+/** A drag may start just off the picture, so that a pick on its edge can be held. @param {PointerEvent} event */
 function pressed(event) {
-  const [box, start] = [area(), placeOf(event)];
-  if (event.offsetY < box.top - 8 || event.offsetY > box.bottom + 8) return;
+  const start = placeOf(event);
+  if (!isOnPicture(event, EDGE)) return;
   if (event.button === 2) return isPicking() ? remove(start) : undefined;
   const pick = isPicking() && event.button === 0 ? pickAt(start) : undefined;
   const pans = !pick && (event.button === 1 || state.mouse === "pan" || (state.mouse === state.kind && !isRegion()));
@@ -37,8 +41,8 @@ function pressed(event) {
 /** @param {PointerEvent} event */
 function moved(event) {
   const at = placeOf(event);
-  state.pointer = at;
-  showPointer();
+  state.pointer = isOnPicture(event, EDGE) ? { x: event.offsetX, y: event.offsetY } : null;
+  if (state.pointer) showPointer();
   const isOnPick = press ? press.pick : isPicking() && pickAt(at);
   canvas("overlay").style.cursor = isOnPick ? "move" : press?.pans && press.hasMoved ? "grabbing" : "";
   if (!press) return;
@@ -50,20 +54,21 @@ function moved(event) {
     Object.assign(press, { x: event.offsetX, y: event.offsetY });
     return zoomed();
   }
-  if (press.pick) {
-    hold();
-    Object.assign(press.pick, at, { stored: null });
-  } else state.drag = [press.start, at];
+  if (press.pick) return move(press.pick, at, false);
+  state.drag = [press.start, at];
   if (state.mouse === "velocity" && state.drag) showVelocity(state.drag);
   drawOverlay();
 }
 
-async function released() {
+/** @param {PointerEvent} event */
+async function released(event) {
   const [ended, drag] = [press, state.drag];
   press = null;
   if (!ended) return;
-  if (!ended.hasMoved) return isPicking() && !isRegion() && !ended.pick ? add(ended.start) : undefined;
-  if (ended.pick) return save();
+  if (ended.pick) return ended.hasMoved ? move(ended.pick, placeOf(event), true) : undefined;
+  if (state.mouse === state.kind && !showsInputAxes() && !(ended.pans && ended.hasMoved)) complain(OTHER_AXES);
+  if (!ended.hasMoved)
+    return isPicking() && !isRegion() && event.button === 0 && isOnPicture(event) ? add(ended.start) : undefined;
   if (ended.pans || !drag || state.mouse === "velocity") return;
   if (state.mouse === "spectrum") return showSpectrum(drag);
   state.drag = null;
@@ -84,7 +89,8 @@ export function listenToMouse() {
   const surface = canvas("overlay");
   surface.addEventListener("pointerdown", pressed);
   surface.addEventListener("pointermove", moved);
-  surface.addEventListener("pointerup", () => awaited(released()).catch(complain));
+  surface.addEventListener("pointerup", (event) => awaited(released(event)).catch(complain));
+  surface.addEventListener("pointerleave", () => Object.assign(state, { pointer: null }));
   surface.addEventListener("wheel", wheeled, { passive: false });
   surface.addEventListener("contextmenu", (event) => event.preventDefault());
 }

@@ -1,67 +1,92 @@
-// Mute lines, polygons and regions. The server turns them into picks, saves them, and says what the tool would do.
+// Lines, polygons and regions. The server turns them into picks, saves them, and says what the tool would do.
 
 import { ask } from "./api.js";
-import { complain, download, element, messageOf, say } from "./dom.js";
-import { goTo, isMoving, tryFlow, whereabouts } from "./loading.js";
+import { complain, element, messageOf, say } from "./dom.js";
+import { goTo, goToFound, tryFlow } from "./loading.js";
 import { drawOverlay } from "./picture.js";
-import { awaited, state } from "./state.js";
+import { answerFor, replies, shapesFor, submit, trouble } from "./saving.js";
+import { awaited, formOfPicks, showsInputAxes, state } from "./state.js";
 import { boxOf, toPixels } from "./viewport.js";
 
-/** @typedef {import("./state.js").Point} Point */
+/** @typedef {import("./state.js").Point} Point @typedef {import("./saving.js").Edit} Edit */
 
 const REACH = 7; // pixels
-/** Changes go one at a time, in the order in which they were made. @type {Promise<unknown>} */
-let queue = Promise.resolve();
-let latest = 0;
-/** @type {{records: number[], value?: number, file?: string}} */
-let known = { records: [] };
+const SNAP = 0.51; // traces and samples by which the server may have moved a pick
+export const OTHER_AXES = "Picks are made on the input, and this has other traces or times; flip to Before to pick.";
+/** @type {Edit | undefined} The drag that is under way. */
+let preview;
+let startsAnother = false;
 
-let areShapesKnown = false;
+/** Picks go on the record that is on show, even if another is on its way. */
+const here = () => ({ where: state.shown, kind: state.kind });
 
-/** A change sends all of a record's shapes, so none may be made until those of the record in view have come. */
-export const canEdit = () => areShapesKnown && !isMoving() && state.view === "record";
+export const canEdit = () => Boolean(state.kind) && state.shown.view === "record" && showsInputAxes();
+export const isRegion = () => formOfPicks() === "box";
 
-export const isRegion = () => state.kind === "training" || state.kind === "target";
+/** @param {Edit} edit */
+const change = (edit) => submit({ ...here(), edit });
 
-/** While a point is being dragged, no answer may replace the shapes. */
-export const hold = () => ++latest;
-
-/** @param {object} [change] */
-export function exchange(change) {
-  if (!state.kind || state.view !== "record") return Promise.resolve();
-  const ticket = ++latest;
-  const question = structuredClone({ ...whereabouts(), kind: state.kind, ...change });
-  const done = queue.then(async () => {
-    const answer = await ask("picks", question).catch((error) => {
-      if (!change) throw error;
-      complain(error);
-      return ask("picks", { ...question, shapes: undefined, undo: false });
-    });
-    if (ticket !== latest) return;
-    const isStarting = state.current >= state.shapes.length && state.shapes.length > 0;
-    known = answer;
-    areShapesKnown = true;
-    Object.assign(state, { shapes: answer.shapes, guides: answer.guides });
-    if (!isStarting) state.current = Math.max(answer.shapes.length - 1, 0);
-    say("picks", answer.problem || [answer.file, answer.summary].filter(Boolean).join(": "), Boolean(answer.problem));
-    element("download").hidden = !answer.problem;
-    drawOverlay();
-    if (change && state.flow) awaited(tryFlow());
-  });
-  queue = done.catch((error) => say("picks", messageOf(error), true));
-  return awaited(queue);
+/** For another record, another kind of pick or another flow, and in case another tab has made changes. */
+export function reload() {
+  show();
+  const isWanted = state.before && state.shown.view === "record" && (state.kind || state.hasPickFiles);
+  return isWanted ? submit(here()) : undefined;
 }
 
-export const save = () => (canEdit() ? exchange({ shapes: state.shapes }) : undefined);
-export const undo = () => exchange({ undo: true });
+/** @param {string} kind */
+export function chooseKind(kind) {
+  Object.assign(state, { mouse: kind, kind, drag: null });
+  startsAnother = false;
+  return reload();
+}
 
-/** For another record, or another kind of pick. */
-export function reload() {
-  areShapesKnown = false;
-  Object.assign(state, { shapes: [], guides: [], current: 0 });
-  element("picking").hidden = !state.kind;
+export function show() {
+  const answer = state.shown.view === "record" ? answerFor(here()) : undefined;
+  const shapes = state.shown.view === "record" ? shapesFor(here()) : [];
+  Object.assign(state, { shapes: preview?.(shapes) ?? shapes, guides: answer?.guides ?? [], isUnsaved: !!trouble() });
+  element("picking").hidden = !(state.kind || state.hasPickFiles);
+  if (answer?.shapes) {
+    const backup = answer.backup && `The file as it was is kept as ${answer.backup}`;
+    say("picks", [[answer.file, answer.summary].filter(Boolean).join(": "), backup].filter(Boolean).join(". "));
+    say("cautions", [...answer.warnings, answer.caution].filter(Boolean).join("\n"), true);
+  }
   drawOverlay();
-  return exchange();
+}
+
+/** The file does not hold the kind that was asked for, or none was. @param {any} answer */
+function chooseAmong({ file, choices, isNew }) {
+  const [asked, isPlain] = [state.kind, isNew || choices.length === 1];
+  const keyOf = (/** @type {string} */ name) => state.kinds.find((kind) => kind.name === name)?.key;
+  const offers = choices.map((/** @type {string[]} */ [name, holds]) => `${keyOf(name)} for ${holds}`).join(", ");
+  if (asked) complain(`${file} holds ${choices.map((/** @type {string[]} */ one) => one[1]).join(" or ")}.`);
+  Object.assign(state, { kind: isPlain ? choices[0][0] : null, mouse: isPlain && !asked ? choices[0][0] : "pan" });
+  if (isPlain) return reload();
+  say("picks", `What does ${file} hold? Press ${offers}.`, true);
+  show();
+}
+
+/** @param {import("./saving.js").Change} sent @param {any} answer */
+async function answered(sent, answer) {
+  const isChange = sent.edit || sent.step;
+  if (answer instanceof Error) return isChange ? undefined : say("picks", messageOf(answer), true);
+  if (answer.choices) return sent.kind === state.kind ? chooseAmong(answer) : undefined;
+  if (answer.elsewhere) {
+    state.view = "record";
+    await goTo(answer.elsewhere);
+    say("notice", `That change was on this record; press again to ${sent.step} it.`);
+  } else if (isChange && state.flow) await tryFlow();
+}
+
+replies.addEventListener("news", show);
+replies.addEventListener("answer", (event) => {
+  const { change: sent, answer } = /** @type {CustomEvent} */ (event).detail;
+  awaited(answered(sent, answer)).catch(complain);
+});
+
+/** @param {"undo" | "redo"} step */
+export function takeStep(step) {
+  if (!canEdit()) throw new Error(`There are no picks in view to ${step}.`);
+  return submit({ ...here(), step });
 }
 
 /** The pick under the pointer. @param {Point} at */
@@ -73,24 +98,47 @@ export function pickAt(at) {
   return nearest && distance(nearest) <= REACH ? nearest : undefined;
 }
 
+/**
+ * An edit that puts any number of points in place of a pick, if that is still there.
+ * @param {Point} pick
+ * @param {(found: Point) => Point[]} points
+ * @returns {Edit}
+ */
+const replacing = (pick, points) => (shapes) => {
+  const distance = (/** @type {Point} */ { x, y }) => Math.hypot(x - pick.x, y - pick.y);
+  const isNear = (/** @type {Point} */ { x, y }) =>
+    Math.abs(y - pick.y) <= SNAP && (pick.isUnsaved || Math.abs(x - pick.x) <= SNAP);
+  const [found] = shapes
+    .flat()
+    .filter(isNear)
+    .sort((one, other) => distance(one) - distance(other));
+  const edited = shapes.map((shape) => shape.flatMap((point) => (point === found ? points(point) : [point])));
+  return edited.filter((shape) => shape.length);
+};
+
+/** @param {Point} at */
+const fresh = ({ x, y }) => ({ x, y, isUnsaved: true });
+
+/** @param {Point} pick @param {Point} to @param {boolean} isDropped */
+export function move(pick, to, isDropped) {
+  const edit = replacing(pick, ({ key }) => [{ ...fresh(to), key }]);
+  preview = isDropped ? undefined : edit;
+  return isDropped ? change(edit) : show();
+}
+
 /** A click on an edge of a polygon puts the vertex there; any other goes last. @param {Point} at */
 export function add(at) {
-  const place = toPixels();
-  const click = place(at);
-  for (const shape of state.kind === "polygon" ? state.shapes.filter((one) => one.length > 2) : []) {
-    const edge = shape.findIndex((point, index) =>
-      isOnEdge(click, place(point), place(shape[(index + 1) % shape.length])),
+  const [place, isAnother] = [toPixels(), startsAnother];
+  startsAnother = false;
+  for (const shape of formOfPicks() === "polygon" && !isAnother ? state.shapes.filter((one) => one.length > 2) : []) {
+    const start = shape.find((point, index) =>
+      isOnEdge(place(at), place(point), place(shape[(index + 1) % shape.length])),
     );
-    if (edge >= 0) {
-      shape.splice(edge + 1, 0, at);
-      return save();
-    }
+    if (start) return change(replacing(start, (found) => [found, fresh(at)]));
   }
-  state.shapes[Math.min(state.current, state.shapes.length)] ??= [];
-  state.current = Math.min(state.current, state.shapes.length - 1);
-  state.shapes[state.current].push(at);
-  drawOverlay();
-  return save();
+  return change((shapes) =>
+    isAnother ? [...shapes, [fresh(at)]] : [...shapes.slice(0, -1), [...(shapes.at(-1) ?? []), fresh(at)]],
+  );
 }
 
 /**
@@ -107,45 +155,37 @@ function isOnEdge(at, one, other) {
 /** @param {Point | null} at */
 export function remove(at) {
   const found = at && pickAt(at);
-  if (!found || isRegion() || !canEdit()) return;
-  state.shapes = state.shapes.map((shape) => shape.filter((point) => point !== found)).filter((shape) => shape.length);
-  state.current = Math.max(state.shapes.length - 1, 0);
-  return save();
+  return found && canEdit() && !isRegion() ? change(replacing(found, () => [])) : undefined;
 }
 
+/** Only the picks that are on show, and none that another tab has made since. */
 export function clear() {
-  if (isRegion() || !state.shapes.length || !canEdit()) return;
-  Object.assign(state, { shapes: [], current: 0 });
-  return save();
+  const edits = state.shapes.flat().map((pick) => replacing(pick, () => []));
+  if (edits.length && canEdit() && !isRegion()) return change((all) => edits.reduce((left, edit) => edit(left), all));
 }
 
 export function startShape() {
-  state.current = state.shapes.length;
+  startsAnother = true;
   say("notice", "The next click starts another.");
 }
 
 /** @param {[Point, Point]} corners */
 export function setRegion(corners) {
   const { left, right, top, bottom } = boxOf(corners);
-  state.shapes = [
-    [
-      { x: left, y: top },
-      { x: right, y: top },
-      { x: right, y: bottom },
-      { x: left, y: bottom },
-    ],
+  const region = [
+    { x: left, y: top },
+    { x: right, y: top },
+    { x: right, y: bottom },
+    { x: left, y: bottom },
   ];
-  return save();
+  return change(() => [region.map(fresh)]);
 }
 
 /** @param {1 | -1} direction */
 export async function goToPicked(direction) {
-  const beyond = known.records.filter((value) => direction * (value - (known.value ?? 0)) > 0);
-  if (!beyond.length) throw new Error("There is no picked record that way.");
-  return goTo((await ask("find", { value: beyond.at(direction > 0 ? 0 : -1) })).number);
-}
-
-export async function downloadPicks() {
-  const { text } = await ask("saved_text", { kind: state.kind });
-  download(new Blob([text]), `${known.file?.split("/").pop()}.unsaved`);
+  /** @type {{records?: number[], value?: number, word?: string}} */
+  const { records = [], value = 0, word } = answerFor(here()) ?? {};
+  const next = records.filter((other) => direction * (other - value) > 0).at(direction > 0 ? 0 : -1);
+  if (next === undefined) throw new Error("There is no picked record that way.");
+  return word ? goToFound(await ask("find", { word, value: next })) : goTo(next);
 }

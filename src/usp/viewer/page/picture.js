@@ -2,16 +2,16 @@
 
 import { display, rawValues } from "./amplitudes.js";
 import { drawAxes, drawColourBar } from "./axes.js";
-import { brief, canvas, download, pen } from "./dom.js";
-import { COLOUR_SCALES, paintImage, paintWiggles } from "./raster.js";
-import { isInWiggles, shownFrame, showsInputAxes, state } from "./state.js";
+import { brief, canvas, download, pen, say } from "./dom.js";
+import { COLOUR_SCALES, paintImage, paintWiggles, rowsAWiggle } from "./raster.js";
+import { formOfPicks, isInWiggles, shownFrame, showsInputAxes, state } from "./state.js";
 import { area, inView, toPixels } from "./viewport.js";
 
-const [ORANGE, BLUE, GREEN] = ["#ff6a00", "#0084ff", "#009e73"];
-/** @type {Record<string, string>} */
-const GAIN_NAMES = { time: "gain in time", balance: "traces balanced", agc: "AGC" };
+const [ORANGE, BLUE, GREEN, RED] = ["#ff6a00", "#0084ff", "#009e73", "#b00020"];
 /** @type {ImageData | undefined} */
 let image;
+/** @type {Map<string, number>} How many have had each name. */
+const savedPictures = new Map();
 
 /** The canvas, cleared, at the screen's own resolution. @param {string} id */
 function cleared(id) {
@@ -29,17 +29,36 @@ function cleared(id) {
 /** @param {import("./api.js").Frame} frame */
 function titleOf(frame) {
   const [first, second] = state.names.map((name) => name.split("/").pop());
-  if (!state.after) return `${state.flow ? "Before: " : ""}${first}, ${frame.title}`;
-  const after = state.flow ? "the flow's output" : second;
-  return `${{ before: `Before: ${first}`, after: `After: ${after}`, difference: "Before minus after" }[state.side]}, ${frame.title}`;
+  if (!state.after || !state.before) return `${state.flow ? "Before: " : ""}${first}, ${frame.title}`;
+  if (state.side === "before") return `Before: ${first}, ${frame.title}`;
+  const lateness = state.isWorking ? "Out of date: " : "";
+  if (state.side === "difference") return `${lateness}Before minus after, ${state.before.title}`;
+  return `${lateness}After: ${state.flow ? "the flow's output" : second}, ${frame.title}`;
 }
 
-/** What has been done to the amplitudes for show. @param {import("./api.js").Frame} frame @param {number} clip */
-function remarkOn(frame, clip) {
-  const gains =
-    frame.is_map || (state.flow && !showsInputAxes()) ? [] : [...state.gains].map((name) => GAIN_NAMES[name]);
+/** Two files' records that are compared only because they stand at one position. */
+function mismatch() {
+  const { before, after } = state;
+  if (state.flow || !before || !after) return "";
+  if (before.label !== after.label)
+    return `Paired by position: before is ${before.label || "unnumbered"}, but after is ${after.label || "unnumbered"}.`;
+  /** @param {import("./api.js").Frame} one */
+  const placesOf = (one) => JSON.stringify([one.across, one.offsets ?? one.coordinates]);
+  return placesOf(before) === placesOf(after) ? "" : "Before and after have other offsets or bins.";
+}
+
+/**
+ * What has been done to the amplitudes for show.
+ * @param {import("./api.js").Frame} frame
+ * @param {string[]} gains
+ * @param {number} clip
+ * @param {number} width
+ */
+function remarkOn(frame, gains, clip, width) {
+  const merged = isInWiggles(frame) ? rowsAWiggle(frame, inView(), width) : 1;
   return [
     frame.faintest ? "amplitudes in dB" : gains.join(", ") || "true amplitudes",
+    merged > 1 && `each wiggle spans the extremes of ${merged} traces`,
     isInWiggles(frame) && `clip ${brief(clip, 3)}`,
     !rawValues().some(Boolean) && "every sample is 0",
     frame.step > 1 && `one trace in ${frame.step}`,
@@ -62,7 +81,10 @@ export function draw() {
   context.putImageData(image, box.left * devicePixelRatio, box.top * devicePixelRatio);
   const floor = frame.faintest ? 20 * Math.log10(frame.faintest) : 0;
   const [low, high] = [shown.low, shown.high].map((value) => floor + value / shown.unit);
-  drawAxes(context, frame, titleOf(frame), remarkOn(frame, high));
+  const caption = [titleOf(frame), remarkOn(frame, shown.gains, high, width)];
+  drawAxes(context, frame, caption[0], caption[1]);
+  canvas("picture").ariaLabel = caption.join("; ");
+  say("mismatch", mismatch(), true);
   if (!isInWiggles(frame)) drawColourBar(context, { low, high }, table);
   drawOverlay();
   state.drawn += 1;
@@ -108,7 +130,7 @@ export function drawOverlay() {
   context.beginPath();
   context.rect(box.left - 5, box.top - 5, box.right - box.left + 10, box.bottom - box.top + 10);
   context.clip();
-  if (state.view === "record" && showsInputAxes()) {
+  if (showsInputAxes()) {
     for (const guide of state.guides)
       stroke(
         context,
@@ -116,18 +138,26 @@ export function drawOverlay() {
         BLUE,
         [7, 4],
       );
-    const isClosed = state.kind !== "trace" && state.kind !== "offset";
-    for (const points of state.shapes.map((shape) => shape.map(place))) {
-      stroke(
-        context,
-        isClosed ? [...points, ...points.slice(0, 1)] : points.toSorted((one, other) => one.x - other.x),
-        ORANGE,
-      );
-      Object.assign(context, { fillStyle: ORANGE, strokeStyle: "#fff", lineWidth: 1 });
-      for (const { x, y } of points) {
+    const [form, colour] = [formOfPicks(), state.isUnsaved ? RED : ORANGE];
+    const along = form === "across" ? "x" : form === "down" ? "y" : null;
+    for (const shape of state.shapes) {
+      const points = along ? shape.toSorted((one, other) => one[along] - other[along]) : [...shape, shape[0]];
+      stroke(context, points.map(place), colour);
+      for (const point of shape) {
+        const [{ x, y }, isHollow] = [place(point), point.isUnsaved || state.isUnsaved];
+        const [fillStyle, strokeStyle] = isHollow ? ["#fff", RED] : [colour, "#fff"];
+        Object.assign(context, { fillStyle, strokeStyle, lineWidth: isHollow ? 2 : 1 });
         context.fillRect(x - 4, y - 4, 8, 8);
         context.strokeRect(x - 4, y - 4, 8, 8);
       }
+    }
+    if (state.found) {
+      const [{ x, y }, view] = [state.found, inView()];
+      const ends = [
+        { x: x ?? view.left, y: y ?? view.top },
+        { x: x ?? view.right, y: y ?? view.bottom },
+      ];
+      stroke(context, ends.map(place), GREEN, [2, 4]);
     }
   }
   if (state.drag) {
@@ -145,5 +175,9 @@ export function savePicture() {
   context.fillStyle = "#fff";
   context.fillRect(0, 0, whole.width, whole.height);
   for (const layer of [picture, canvas("overlay")]) context.drawImage(layer, 0, 0);
-  whole.toBlob((content) => content && download(content, `${state.view}-${state.numbers[state.view]}.png`));
+  const file = state.names[0].replace(/^.*\/|\.\w+$/g, "").replaceAll(" ", "-");
+  const name = [file, state.shown.view, state.shown.number, ...(state.after ? [state.side] : [])].join("-");
+  const count = (savedPictures.get(name) ?? 0) + 1;
+  savedPictures.set(name, count);
+  whole.toBlob((content) => content && download(content, `${name}${count > 1 ? `-${count}` : ""}.png`));
 }

@@ -57,23 +57,65 @@ const SWING = 0.7; // spacings, at the clip
 const WIDEST_SWING = 1.2; // spacings
 
 /**
- * One trace at the height of the picture. Where several samples fall in a pixel they are averaged, but only in part, so
- * that a long record is neither speckled nor washed out.
+ * The least and the greatest value that each row of pixels covers, among some traces. So no spike or bad trace falls
+ * between two pixels. Where a sample is taller than a pixel, the values in between are interpolated. Empty bins are NaN.
  * @param {Scene} scene
- * @param {number} row
- * @param {Float32Array} column Takes the result.
+ * @param {number} first The first of the rows of the frame.
+ * @param {number} count How many rows.
+ * @param {Float32Array} lows Takes the result.
+ * @param {Float32Array} highs Takes the result.
  */
-function resample({ frame, shown: { values }, view }, row, column) {
-  const [samples, step] = [frame.shape[1], (view.bottom - view.top) / column.length];
-  const start = row * samples;
+function resample({ frame, shown: { values }, view }, first, count, lows, highs) {
+  const [samples, height] = [frame.shape[1], lows.length];
+  const step = (view.bottom - view.top) / height;
   const isInCells = frame.is_map || frame.faintest > 0;
-  for (let pixel = 0; pixel < column.length; pixel++) {
-    const place = clamp(view.top - 1 + (pixel + 0.5) * step, 0, samples - 1);
+  lows.fill(Number.POSITIVE_INFINITY);
+  highs.fill(Number.NEGATIVE_INFINITY);
+  for (let start = first * samples; start < Math.min(first + count, frame.shape[0]) * samples; start += samples) {
+    if (step >= 1) cover(values.subarray(start, start + samples), view.top - 1, step, lows, highs);
+    else between(values.subarray(start, start + samples), view.top - 1, step, isInCells, lows, highs);
+  }
+  for (let y = 0; y < height; y++) if (lows[y] > highs[y]) lows[y] = highs[y] = Number.NaN;
+}
+
+/**
+ * @param {Float32Array} trace
+ * @param {number} top
+ * @param {number} step
+ * @param {Float32Array} lows
+ * @param {Float32Array} highs
+ */
+function cover(trace, top, step, lows, highs) {
+  for (let y = 0, at = Math.max(Math.ceil(top), 0); y < lows.length; y++) {
+    let low = lows[y];
+    let high = highs[y];
+    for (const end = Math.min(Math.ceil(top + (y + 1) * step), trace.length); at < end; at++) {
+      const value = trace[at];
+      if (value < low) low = value;
+      if (value > high) high = value;
+    }
+    lows[y] = low;
+    highs[y] = high;
+  }
+}
+
+/**
+ * @param {Float32Array} trace
+ * @param {number} top
+ * @param {number} step
+ * @param {boolean} isInCells
+ * @param {Float32Array} lows
+ * @param {Float32Array} highs
+ */
+function between(trace, top, step, isInCells, lows, highs) {
+  for (let y = 0; y < lows.length; y++) {
+    const place = clamp(top + (y + 0.5) * step, 0, trace.length - 1);
     const above = Math.floor(place);
-    const one = values[start + above];
-    const other = values[start + Math.min(above + 1, samples - 1)];
-    if (isInCells) column[pixel] = place - above < 0.5 ? one : other;
-    else column[pixel] = step > 2 ? (one + other) / 2 : one + (place - above) * (other - one);
+    const nearest = Math.round(place);
+    const isOnSample = isInCells || Math.abs(place - nearest) <= step / 2;
+    const value = isOnSample ? trace[nearest] : trace[above] + (place - above) * (trace[above + 1] - trace[above]);
+    if (value < lows[y]) lows[y] = value;
+    if (value > highs[y]) highs[y] = value;
   }
 }
 
@@ -91,16 +133,19 @@ export function paintImage(image, scene, table) {
   const rowsAPixel = (view.right - view.left) / frame.step / width;
   const blends = rowsAPixel < 0.5 && !(frame.is_map || frame.faintest || frame.offsets);
   const places = Float32Array.from({ length: width }, (_, pixel) => {
-    const place = clamp((view.left - frame.first) / frame.step + (pixel + 0.5) * rowsAPixel, 0, frame.shape[0] - 1);
+    const edge = (view.left - frame.first) / frame.step + pixel * rowsAPixel;
+    const place = clamp(rowsAPixel > 1 ? Math.ceil(edge) : edge + rowsAPixel / 2, 0, frame.shape[0] - 1);
     return blends ? place : Math.round(place);
   });
   const used = [...new Set([...places].flatMap((place) => [Math.floor(place), Math.ceil(place)]))];
   const count = used.length + 1; // a spare, so that the last has a neighbour
-  const [column, levels] = [new Float32Array(height), new Float32Array(count * height)];
+  const [lows, highs, levels] = [height, height, count * height].map((size) => new Float32Array(size));
   const [low, scale] = [shown.low, 255 / (shown.high - shown.low)];
+  const rest = Math.max(shown.low, 0); // the extreme is the value that is furthest from this
   used.forEach((row, slot) => {
-    resample(scene, row, column);
-    for (let y = 0; y < height; y++) levels[y * count + slot] = (column[y] - low) * scale + 0.5;
+    resample(scene, row, rowsAPixel > 1 ? (used[slot + 1] ?? row + Math.ceil(rowsAPixel)) - row : 1, lows, highs);
+    for (let y = 0; y < height; y++)
+      levels[y * count + slot] = ((highs[y] - rest >= rest - lows[y] ? highs[y] : lows[y]) - low) * scale + 0.5;
   });
   const slots = new Map(used.map((row, slot) => [row, slot]));
   const slotAt = Int32Array.from(places, (place) => slots.get(Math.floor(place)) ?? 0);
@@ -170,6 +215,15 @@ function ink(row, left, right) {
   }
 }
 
+/**
+ * How many of the frame's rows one wiggle must stand for.
+ * @param {Frame} frame
+ * @param {Box} view
+ * @param {number} width
+ */
+export const rowsAWiggle = (frame, view, width) =>
+  Math.ceil((CLOSEST_WIGGLES * devicePixelRatio * (view.right - view.left)) / (width * frame.step));
+
 /** Peaks are filled. @param {ImageData} image @param {Scene} scene */
 export function paintWiggles(image, scene) {
   const { frame, shown, view } = scene;
@@ -177,19 +231,25 @@ export function paintWiggles(image, scene) {
   const pixels = new Uint32Array(image.data.buffer).fill(WHITE);
   const lines = Array.from({ length: height }, (_, y) => pixels.subarray(y * width, (y + 1) * width));
   const perTrace = width / (view.right - view.left);
-  const every = Math.ceil((CLOSEST_WIGGLES * devicePixelRatio) / (perTrace * frame.step));
+  const every = rowsAWiggle(frame, view, width);
   const spacing = Math.min(perTrace * frame.step * every, WIDEST_SPACING * devicePixelRatio);
-  const column = new Float32Array(height);
+  const [lows, highs] = [new Float32Array(height), new Float32Array(height)];
   const [middle, half] = [(shown.high + shown.low) / 2, (shown.high - shown.low) / 2];
   const edge = (LINE_WIDTH * devicePixelRatio) / 2;
+  const swing = (/** @type {number} */ value) =>
+    spacing * clamp((SWING * (value - middle)) / half, -WIDEST_SWING, WIDEST_SWING);
   for (let row = 0; row < frame.shape[0]; row += every) {
-    const centre = Math.floor((frame.first + row * frame.step - view.left) * perTrace) + 0.5;
+    const among = row + (Math.min(every, frame.shape[0] - row) - 1) / 2;
+    const centre = Math.floor((frame.first + among * frame.step - view.left) * perTrace) + 0.5;
     if (centre < -2 * spacing || centre > width + 2 * spacing) continue;
-    resample(scene, row, column);
-    for (let y = 0, previous = centre; y < height; y++) {
-      const x = centre + spacing * clamp(SWING * ((column[y] - middle) / half || 0), -WIDEST_SWING, WIDEST_SWING);
-      ink(lines[y], Math.min(x, previous, centre) - edge, Math.max(x, previous) + edge);
-      previous = x;
+    resample(scene, row, every, lows, highs);
+    for (let y = 0, lastLeft = 0, lastRight = 0; y < height; y++) {
+      if (Number.isNaN(lows[y])) continue;
+      const left = swing(lows[y]);
+      const right = swing(highs[y]);
+      ink(lines[y], centre + Math.min(left, lastRight, 0) - edge, centre + Math.max(right, lastLeft) + edge);
+      lastLeft = left;
+      lastRight = right;
     }
   }
 }

@@ -7,7 +7,7 @@ import { brief, canvas, pen } from "./dom.js";
 
 const RANGE_DB = 60;
 const BAND_DB = 40; // the graph ends a little beyond the last frequency that is this near the peak
-const COLOURS = ["#0072b2", "#d55e00"];
+const COLOURS = ["#0072b2", "#d55e00", "#009e73"];
 
 /** @param {Spectrum} spectrum */
 const peakOf = ({ db }) => db.reduce((one, other) => Math.max(one, other));

@@ -2,21 +2,29 @@
 
 /**
  * @typedef {import("./api.js").Frame} Frame
- * @typedef {{x: number, y: number, stored?: number[] | null}} Point
+ * @typedef {{x: number, y: number, key?: number | null, stored?: number[] | null, isUnsaved?: boolean}} Point
+ * @typedef {{name: string, key: string, label: string, meaning: string, hint: string, form: string}} PickKind
  * @typedef {{left: number, right: number, top: number, bottom: number}} Box
  * @typedef {"record" | "crossline" | "slice"} View
+ * @typedef {"before" | "after" | "difference"} Side
  */
 
 export const state = {
+  /** By which the server tells this tab from others. */ tab: String(Math.random()),
   /** @type {string[]} */ names: [],
+  /** @type {string[]} Of the files as the page knows them. */ stamps: [],
   /** @type {View} */ view: "record",
   numbers: { record: 1, crossline: 0, slice: 0 },
   counts: { record: 1, crossline: 0, slice: 0 },
   isCounted: false,
+  /** @type {{view: View, number: number}} What the picture is of, while the next may be on its way. */
+  shown: { view: "record", number: 1 },
   /** @type {Frame | null} */ before: null,
   /** @type {Frame | null} */ after: null,
-  /** @type {"before" | "after" | "difference"} */ side: "before",
+  /** @type {Side} */ side: "before",
+  /** @type {Side} Which is shown when there is one. */ wantedSide: "before",
   flow: "",
+  /** Whether the flow is working, so that any output on show is out of date. */ isWorking: false,
   /** @type {Partial<Record<View, Box>>} The zoom in each view; none shows it all. */ zooms: {},
   /** @type {Set<string>} */ gains: new Set(),
   clipSteps: 0,
@@ -25,16 +33,22 @@ export const state = {
   /** Whether traces in time are labelled by offset or bin. */ showsCoordinates: false,
   /** Whether a transform or a dispersion image is labelled by trace number. */ showsNumbers: false,
   mouse: "pan",
+  /** @type {PickKind[]} */ kinds: [],
+  hasPickFiles: false,
   /** @type {string | null} The kind of pick that is drawn. */ kind: null,
   /** @type {Point[][]} */ shapes: [],
   /** @type {number[][][]} */ guides: [],
-  /** The shape that a click adds to. */ current: 0,
+  /** Whether the picks are known not to be on disk. */ isUnsaved: false,
+  /** @type {{x?: number, y?: number} | null} The trace or the time that was gone to. */ found: null,
   /** @type {[Point, Point] | null} The box or line of the last drag. */ drag: null,
   /** What the line of the last drag measures. */ reading: "",
-  /** @type {Point | null} */ pointer: null,
+  /** @type {Point | null} In pixels, if it is on the picture. */ pointer: null,
   /** How many pictures have been drawn, and how many answers are awaited. */ drawn: 0,
   waiting: 0,
 };
+
+/** @type {WeakMap<Frame, boolean>} */
+const sameAxes = new WeakMap();
 
 /** @param {Frame | null} one @param {Frame | null} other */
 export function areAlike(one, other) {
@@ -48,8 +62,18 @@ export function areAlike(one, other) {
 /** The frame whose axes are on show. */
 export const shownFrame = () => (state.side !== "before" && state.after) || state.before;
 
-/** Whether picks and the zoom, which belong to the input, fit what is on show. */
-export const showsInputAxes = () => shownFrame() === state.before || areAlike(state.before, state.after);
+/** Whether picks and the zoom, which belong to the input, fit what is on show. Its traces may be cut short. */
+export function showsInputAxes() {
+  const [frame, input] = [shownFrame(), state.before];
+  if (frame === input || !frame || !input) return true;
+  /** @param {Frame} one */
+  const axesOf = (one) =>
+    JSON.stringify([one.traces, one.first, one.step, one.down.first, one.down.step, state.flow && one.offsets]);
+  sameAxes.set(frame, sameAxes.get(frame) ?? axesOf(frame) === axesOf(input));
+  return sameAxes.get(frame);
+}
+
+export const formOfPicks = () => state.kinds.find(({ name }) => name === state.kind)?.form;
 
 /** @param {Frame} frame */
 export const isByCoordinate = (frame) => (frame.is_in_time ? state.showsCoordinates : !state.showsNumbers);

@@ -64,6 +64,15 @@ function mapping(from, to) {
 export const toPixels = () => mapping(inView(), area());
 export const toData = () => mapping(area(), inView());
 
+/** The trace and sample at a pixel, kept within the record. @param {Point} pixel */
+export function placeAt(pixel) {
+  const [frame, at] = [shownFrame(), toData()(pixel)];
+  return { x: clamp(at.x, 1, frame?.traces ?? 1), y: clamp(at.y, 1, frame?.shape[1] ?? 1) };
+}
+
+/** What is under the pointer now, however the picture has moved since the pointer did. */
+export const pointed = () => state.pointer && placeAt(state.pointer);
+
 /**
  * @param {number} across
  * @param {number} down
