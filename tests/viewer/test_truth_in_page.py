@@ -135,6 +135,8 @@ def test_what_the_tool_would_refuse_is_said(job, view):
     user.click((8, 60))
     user.enter("f", "bdmute -Ppicks -Mon")
     assert "keep one of them" in user.text("picks")
+    user.enter("f", "")
+    assert user.text("picks") == "picks: 1 record picked"
 
 
 def test_a_new_flow_that_is_working_and_is_cancelled(job, view):

@@ -31,7 +31,7 @@ class Choice:
         self.settled: type[Editor] | None = None  # once the user has changed the file, it holds what they picked
 
     def follow(self, stages: Sequence[Tool]) -> Editor | None:
-        """The editor of the stage that reads the file, if one does. It then reads with that stage's options."""
+        """The editor of the stage that reads the file, if one does. It reads with those options from then on."""
         for stage in stages:
             for index, editor in enumerate(self._editors):
                 if (path := editor.file_of(stage)) and os.path.realpath(path) == os.path.realpath(self._path):
@@ -53,6 +53,9 @@ class Choice:
             with suppress(ParameterError):
                 editor.check(text, stream)
                 readers.append(editor)
+        if not (readers or of_flow) and any(editor.stage for editor in editors):  # an earlier flow's options misread it
+            self._editors = [type(editor)(self._path, None, self._pick_unit) for editor in self._editors]
+            return self.possible(text, stream, stages)
         if not readers:
             editors[0].check(text, stream)
         return readers

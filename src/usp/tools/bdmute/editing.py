@@ -23,7 +23,7 @@ from usp.tool.notes import Notes
 from usp.tool.table_editing import Table, TableEditor, Vertex
 from usp.tools.bdmute import Bdmute
 from usp.tools.bdmute.muting import record_word
-from usp.tools.bdmute.pick_file import BREAKS_HEADING, parse_file, picks_of
+from usp.tools.bdmute.pick_file import BREAKS_HEADING, POSITION_HEADING, parse_file, picks_of
 from usp.tools.bdmute.plan import FileMuting
 
 _HINT = "Click to add a pick, drag to move one, right-click to delete one. For bdmute"
@@ -83,6 +83,7 @@ class TraceMute(TableEditor):
         positions, places = shown.positions.astype(np.float64), self._places(table, shown)
         rows = record.live if places is not None and record.live.any() else slice(None)
         heading = self.heading(table.file.unit, by_channel=table.file.by_channel)
+        heading = heading.replace("record", POSITION_HEADING) if table.by_position else heading
         places = positions if places is None else places
         return Scales(heading, positions[rows], places[rows], starts[rows], record.stream.interval_ms / unit.ms)
 
