@@ -1,6 +1,6 @@
 """Where today's code differs from a pinned release on purpose, and why. Everything else must be the same.
 
-Three corrected results have no pinned job.
+Four corrected results have no pinned job.
 
 With -pass -dup, 64dc737's fkkstrip let pads and tapers darken the rim
 of a model, and did not scale every Bessel operator to keep a model's level. The jobs use -dup where neither arose.
@@ -11,6 +11,10 @@ fits the exponents below that, and writes the cuts as a third column. Its result
 
 64dc737's `clean -t` was always an upper limit, so a legacy threshold such as -t1e-20 zeroed all the
 data. Under 0.001 it is now a lower limit, as the original's was. From 0.001 it gives what it gave.
+
+7f44a30's `eign --fan` removed reflections that are stronger in the cone than beside it, and `--fan auto` drew too wide
+a cone where the ground roll is weak. It also filtered a 3-D shot that is sorted by offset as one line, in spite of its
+channel numbers. Its job pins the headers, and not the samples.
 """
 
 from typing import NamedTuple

@@ -7,6 +7,7 @@ import literal
 import numpy as np
 import pytest
 import shots
+from scipy.ndimage import gaussian_filter1d
 
 import usp
 
@@ -56,6 +57,57 @@ def test_the_reflections_come_out_from_under_the_ground_roll(fan, spread):
 def test_reflections_alone_are_left_alone(fan):
     for options in ("--fan 700", "--fan auto"):
         assert SHOT.score(fan(SHOT.reflections, options, offset=END_ON)) > 40
+
+
+@pytest.mark.parametrize("traces", [24, 33, 48])
+@pytest.mark.parametrize("seed", range(3))
+def test_reflections_that_are_far_stronger_near_the_source_are_kept(fan, traces, seed):
+    offsets, shot = shots.coarse_shot(seed, traces)
+    result = fan(shot.data, offset=offsets)
+    assert shot.kept(result) > 0.8
+    assert shot.score(result) > 8  # the input scores about -8
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_such_reflections_alone_are_kept_too(fan, seed):
+    offsets, shot = shots.coarse_shot(seed, 33)
+    assert shot.score(fan(shot.reflections, offset=offsets)) > 18
+
+
+def test_no_flat_events_are_made_where_there_are_no_reflections(fan):
+    shot = shots.shot(END_ON[:24])
+    ambient = 0.1 * gaussian_filter1d(files.noise(24, 250), 1.5)
+    under_ground_roll = shot.in_cone & (END_ON[:24, None] / 280 + 0.1 > TIMES)
+    left = fan(shot.ground_roll + ambient, offset=END_ON[:24]) * under_ground_roll
+    assert abs(np.sum(left[1:] * left[:-1])) < 0.2 * np.sum(left**2)
+    assert np.sum(left**2) < 1e-3 * np.sum(shot.ground_roll**2)
+
+
+def coherent_percentages(text):
+    return [int(one) for one in re.findall(r"(\d+)% of what was removed is coherent", text)]
+
+
+def test_the_removal_of_flat_energy_is_measured_drawn_and_warned_of(fan, job):
+    """A flat event of one frequency is taken for ground roll."""
+    ringing = 10 * np.sin(2 * np.pi * 12 * TIMES) * np.exp(-((END_ON[:, None] / 200) ** 2)) * SHOT.in_cone
+    data, words = np.vstack([SHOT.data, SHOT.data + ringing]), {"fldr": np.repeat([1, 2], 40)}
+    options = "--fan 700 -V --plot qc.svg --plot-record 2"
+    result = fan(data, options, "record 2 may have lost reflections", offset=np.tile(END_ON, 2), **words)
+    assert np.sum(result[40:] * ringing) < 0.5 * np.sum(ringing**2)
+    harmless, harmful = coherent_percentages(job.text("listing"))
+    assert harmless < 3
+    assert harmful > 15
+    assert coherent_percentages(job.text("qc.svg")) == [harmful]
+    assert "which is high" in job.text("qc.svg")
+
+
+def test_a_3d_shot_sorted_by_offset_needs_its_channel_numbers(fan, job):
+    offsets = np.rint(np.abs(shots.patch()[0]))
+    data, order = shots.shot(offsets).data, np.argsort(offsets)
+    result = fan(data[order], offset=offsets[order], tracf=order + 1)
+    assert "72 traces on 3 receiver lines" in job.text("listing")
+    assert np.array_equal(result, fan(data, offset=offsets)[order])
+    fan(data[order], warning="do not step evenly", offset=offsets[order], tracf=np.arange(72) + 1)
 
 
 def test_the_cone_follows_a_rolling_spread_with_any_threads(job):

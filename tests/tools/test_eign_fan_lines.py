@@ -74,6 +74,14 @@ def test_the_lines_of_a_patch_with_dead_traces(seed, serpentine):
         check(Offsets(np.rint(np.abs(places)), ""), line, station, 10, chosen | (station % 29 == 0))
 
 
+@pytest.mark.parametrize("wrong", [0, 9999])
+@pytest.mark.parametrize("trace", [3, 40, 66])
+def test_one_wrong_offset_does_not_break_its_line(trace, wrong):
+    places, line = shots.patch()
+    offsets = np.where(np.arange(72) == trace, wrong, np.rint(np.abs(places)))
+    check(Offsets(offsets, ""), line, np.arange(72) % 24, 10)
+
+
 def test_components_without_codes_stay_apart_past_a_dead_trace():
     station, component = np.divmod(np.arange(60), 3)
     chosen = ~np.isin(np.arange(60), [0, 13, 30, 31])

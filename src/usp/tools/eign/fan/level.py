@@ -12,10 +12,18 @@ _FEWEST_TRACES, _LEAST_SHARE = 4, 0.2  # of the live traces, for a typical power
 _POWER_SMOOTHING = (0, 0.7, 0.5)  # over stations, frames and frequencies
 _LEVEL_SMOOTHING = 0.7  # frames
 _QUIET_SHARE, _QUIET_TO_TYPICAL = 0.25, 1.3  # the quietest quarter of all traces bounds the level from above
+_BEGUN = 0.002  # of a trace's median power; a quiet stretch between events is stronger than this
 _CLIP = 4.0  # times the level
 _SHARE_SMOOTHING = (2, 0.5)
 _LEAST_LEVEL = 1e-14  # the largest sample is 1
 _FULL_BAND = 0.1  # a frequency counts in full where the level is this share of the greatest
+
+
+def has_arrived(data: Complexes, is_due: Mask) -> Mask:
+    """By (station, frame), whether the first arrivals have come. They are later than due if the cone is too fast."""
+    strength = power(data).sum(axis=2)
+    has_begun = np.maximum.accumulate(strength, axis=1) > _BEGUN * np.median(strength, axis=1, keepdims=True)
+    return _enough(is_due & has_begun, is_due)
 
 
 def signal_level(data: Complexes, slownesses: Floats, inside: Mask, arrived: Mask, recorded: Mask) -> Floats:

@@ -20,6 +20,8 @@ _FARTHEST_SKID = 5  # spacings, for a receiver at the end of a line
 _RECEIVERS_MEASURED = 200
 _MOST_TURNS = 0.25  # of the traces; offsets that turn more often than this are not in the order of the channels
 _SHARP_APEX = 0.7  # of the spacing: steps this long beside the nearest trace show that the source is on the line
+_EVEN_STEP, _MOST_ODD_STEPS = 0.3, 0.35  # an even line's steps are within that share of the usual one, but for these
+_WRONG_OFFSET = 3  # usual steps, from the offsets on both sides
 _ROUNDING = 1.0  # whole-number offsets are wrong by less than this
 
 
@@ -27,12 +29,21 @@ class ReceiverLine(NamedTuple):
     traces: Integers  # rows of the record, in order along the line
     stations: Integers  # from 0; a gap leaves some out
     spacing: float
+    is_uneven: bool = False  # it was found from offsets alone, and their steps differ widely
 
 
-def receiver_lines(offsets: Offsets, chosen: Mask) -> list[ReceiverLine]:
-    """The lines of the chosen traces, from their coordinates if there are any, and else from their offsets."""
-    traces = np.flatnonzero(chosen)
-    return [line for one in _components(offsets, traces) for line in _lines(offsets, one)]
+def receiver_lines(offsets: Offsets, chosen: Mask, channels: Integers | None = None) -> list[ReceiverLine]:
+    """The lines of the chosen traces, from their coordinates if there are any, and else from their offsets.
+
+    Offsets that make no even lines, as those of a sorted 3-D shot do not, are tried in the order of the `channels`.
+    """
+    lines = [line for one in _components(offsets, np.flatnonzero(chosen)) for line in _lines(offsets, one)]
+    if channels is not None and any(line.is_uneven for line in lines):
+        order = np.argsort(channels, kind="stable")
+        others = receiver_lines(Offsets(offsets.values[order], offsets.origin), chosen[order])
+        if not any(line.is_uneven or len(line.traces) < FEWEST_TRACES for line in others):
+            return [line._replace(traces=order[line.traces]) for line in others]
+    return lines
 
 
 def _components(offsets: Offsets, traces: Integers) -> list[Integers]:
@@ -61,10 +72,13 @@ def _lines(offsets: Offsets, traces: Integers) -> list[ReceiverLine]:
         runs = _by_places([1, 1j] @ offsets.vectors[:, traces])
     lines = []
     for rows, steps in runs:
-        stations = np.append(0, np.cumsum(np.maximum(1, np.rint(steps / _usual(steps))))).astype(int)
+        usual = _usual(steps)
+        stations = np.append(0, np.cumsum(np.maximum(1, np.rint(steps / usual)))).astype(int)
         spacing = max(steps.sum() / max(stations[-1], 1), 0.0)
+        is_odd = np.abs(steps - usual) > max(_EVEN_STEP * usual, _ROUNDING)
+        is_uneven = offsets.vectors is None and bool(is_odd.sum() > _MOST_ODD_STEPS * max(len(steps), FEWEST_TRACES))
         for part in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(stations) > _LONGEST_GAP) + 1):
-            lines.append(ReceiverLine(traces[rows[part]], stations[part] - stations[part[0]], spacing))
+            lines.append(ReceiverLine(traces[rows[part]], stations[part] - stations[part[0]], spacing, is_uneven))
     return lines
 
 
@@ -164,15 +178,25 @@ def _by_offsets(offsets: Floats, channels: Integers) -> list[Run]:
     if sides_are_mixed or max(_turns(moves), _turns(offsets)) > max(_MOST_TURNS * len(offsets), 1):
         rows = np.argsort(offsets, kind="stable")
         return [(rows, np.diff(offsets[rows]))]
+    distances = _without_wrong_offsets(distances)
     trend = np.diff(median_filter(distances, 3, mode="nearest"))  # one displaced receiver is no peak
     moving = np.flatnonzero(trend)
     rises, falls = (one[np.diff(np.sign(trend[moving])) < 0] for one in (moving[:-1], moving[1:]))
     # Of the moves about a peak, the one from line to line is unlike both the one before it and the one after.
-    changes = np.pad(np.abs(np.diff(moves / np.diff(channels))), 1)
+    changes = np.pad(np.abs(np.diff(np.diff(distances) / np.diff(channels))), 1)
     oddness = np.minimum(changes[1:], changes[:-1]) + (changes[1:] + changes[:-1]) / 10
     starts = [rise + 1 + int(oddness[rise : fall + 1].argmax()) for rise, fall in zip(rises, falls, strict=True)]
     parts = np.split(np.arange(len(offsets)), sorted(set(starts)))
     return [(rows, _steps_along(distances[rows], channels[rows])) for rows in parts]
+
+
+def _without_wrong_offsets(distances: Floats) -> Floats:
+    """A distance that is far above or below both its neighbours is put between them."""
+    step = _usual(np.abs(np.diff(distances)))
+    is_wrong = np.abs(distances - median_filter(distances, 3, mode="nearest")) > _WRONG_OFFSET * step
+    is_wrong[1:-1] &= np.abs(distances[2:] - distances[:-2]) < _WRONG_OFFSET * step
+    mended: Floats = np.interp(np.arange(len(distances)), np.flatnonzero(~is_wrong), distances[~is_wrong])
+    return mended
 
 
 def _turns(values: Floats) -> int:

@@ -10,6 +10,7 @@ from usp.arrays import Floats, Integers, Mask
 from usp.plot.gain import time_gain
 from usp.plot.panels import BLUE, RED, Scale, Section, show_sections
 from usp.record import Record
+from usp.tools.eign.fan.coherence import Removal
 from usp.tools.eign.fan.cone import Cone
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ _SHOWN_RANGE = 1e4  # frequencies are shown until the power has fallen by this m
 _SPECTRUM_POINTS = 150
 
 
-def draw_fan(figure: Figure, data: Record, noise: Floats, cone: Cone, distances: Floats, filtered: Integers) -> None:
+def draw_fan(
+    figure: Figure, data: Record, noise: Floats, cone: Cone, distances: Floats, filtered: Integers, removal: Removal
+) -> None:
     figure.set_size_inches(13, 9.5)
     upper, lower = figure.subfigures(2, 1, height_ratios=(3.2, 1), squeeze=False).flat
     section, panels = Section.of(data), upper.subplots(1, 3)
@@ -47,7 +50,9 @@ def draw_fan(figure: Figure, data: Record, noise: Floats, cone: Cone, distances:
     inside &= on_lines[:, None]
     beside = (noise == 0) & (before != 0) & ~inside & (times_s > cone.arrivals_s(distances)[:, None])
     _show_spectra(lower.subplots(), before * gain, after * gain, inside, beside, data.stream.interval_ms)
-    figure.suptitle(f"eign --fan, record {data.number}: {cone}")
+    verdict = ", which is high" if removal.is_harmful else ""
+    check = f"\n{removal}{verdict}" if removal.removed else ""
+    figure.suptitle(f"eign --fan, record {data.number}: {cone}{check}")
 
 
 def _show_spectra(axes: Axes, before: Floats, after: Floats, inside: Mask, beside: Mask, interval_ms: float) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from usp.arrays import Floats, Integers, Mask, non_zero_rows
 from usp.errors import DataError, ParameterError, Warn
+from usp.io.headers import words
 from usp.io.headers.geometry import Offsets, trace_offsets
 from usp.io.streams.dataset import Source
 from usp.methods.polarity import reversed_traces, warn_of_reversed
@@ -16,6 +17,7 @@ from usp.record import Record
 from usp.tool.notes import Notes, Totals
 from usp.tool.plan import Needs, Plan, Shape
 from usp.tools.eign import Eign
+from usp.tools.eign.fan.coherence import Removal
 from usp.tools.eign.fan.cone import NO_CONE, Cone
 from usp.tools.eign.fan.lines import FEWEST_TRACES, ReceiverLine, receiver_lines
 from usp.tools.eign.fan.picture import draw_fan
@@ -97,22 +99,23 @@ class _Cleaning:
             distances = np.abs(offsets.values)
             # The components of a multi-component receiver have their own codes, and are filtered apart.
             codes = np.maximum(record.stream.format.trace_codes(record), 1)
-            lines = [
-                one for code in np.unique(codes[usable]) for one in receiver_lines(offsets, usable & (codes == code))
-            ]
+            channels = words.channels(record, math.inf)
+            for code in np.unique(codes[usable]):
+                lines += receiver_lines(offsets, usable & (codes == code), channels)
         lines = [line for line in lines if len(line.traces) >= FEWEST_TRACES and line.spacing > 0]
-        frequencies, is_reversed = [], np.zeros(len(record), bool)
+        frequencies, removal, is_reversed = [], Removal(), np.zeros(len(record), bool)
         for line in lines:
             places, every = offsets.values[line.traces], np.ones(len(line.traces), bool)
             is_reversed[line.traces] = reversed_traces(samples[line.traces], places, every)
             if (found := self._on_line(record, line, distances, np.where(is_reversed, -1, 1))) is not None:
                 noise[line.traces] = found.samples
                 frequencies.append(found.frequency_hz)
+                removal = removal.plus(found.removal)
         warn_of_reversed(record, is_reversed, "that is allowed for, and left as it is", notes.warn)
-        self._list(record, lines, frequencies, noise, int(usable.sum()), notes)
+        self._list(record, lines, frequencies, noise, removal, int(usable.sum()), notes)
         if tool.plots(record):
             on_lines = np.array([trace for line in lines for trace in line.traces], int)
-            notes.draw(tool.plot_path, draw_fan, record, noise, self._cone, distances, on_lines)
+            notes.draw(tool.plot_path, draw_fan, record, noise, self._cone, distances, on_lines, removal)
         changed = noise != 0
         if tool.writes_noise:
             samples[record.live] = noise[record.live]
@@ -143,6 +146,7 @@ class _Cleaning:
         lines: list[ReceiverLine],
         frequencies: list[float],
         noise: Floats,
+        removal: Removal,
         usable: int,
         notes: Notes,
     ) -> None:
@@ -156,22 +160,43 @@ class _Cleaning:
             # Each line's taper is one period of its own frequency, so the lowest gives the longest.
             span = " to ".join(dict.fromkeys(f"{one:.1f}" for one in (min(frequencies), max(frequencies))))
             figures.append(f"its median frequency {span} Hz, its energy lowered by {fall:.1f} dB")
+            figures.append(str(removal))
         elif lines:
             figures.append("none in the cone")
         if on_lines < usable:
             figures.append(f"{usable - on_lines} passed unchanged, on no line of {FEWEST_TRACES} traces")
             notes.add("short", [record.number])
+        if removal.is_harmful:
+            notes.add("harmed", [(removal.coherent_share, record.number)])
+        if any(line.is_uneven for line in lines):
+            figures.append("its offsets step unevenly")
+            notes.add("uneven", [record.number])
         notes.say(f"record {record.number}: {', '.join(figures)}")
         notes.add("lines", np.array([len(lines), len(frequencies)]))
 
     def finish(self, totals: Totals, notes: Notes) -> list[Record]:
         if numbers := totals.get("short"):
-            others = f" (and {len(numbers) - 1} more; see the listing)" if len(numbers) > 1 else ""
             notes.warn(
-                f"record {numbers[0]}{others} has too few traces on a receiver line, as --fan needs {FEWEST_TRACES}, "
+                f"{_records(numbers)} has too few traces on a receiver line, as --fan needs {FEWEST_TRACES}, "
                 "so those passed unchanged; if that is a surprise, check the geometry and --key with `usp info`"
+            )
+        if numbers := totals.get("uneven"):
+            notes.warn(
+                f"{_records(numbers)} has offsets that do not step evenly along a receiver line, so reflections may "
+                "be lost; if it is a 3-D shot, give it coordinates or channel numbers"
+            )
+        if harmed := sorted(totals.get("harmed", []), reverse=True):
+            share, worst = harmed[0]
+            notes.warn(
+                f"{_records([number for _, number in harmed])} may have lost reflections, as {share:.0%} of what was "
+                f"removed is coherent at their dips; look with --plot and --plot-record {worst}, and narrow the cone"
             )
         lines, filtered = totals.get("lines", (0, 0))
         if lines and not filtered and self._cone != NO_CONE:
             notes.warn(f"no data lie in the cone ({self._cone}), so nothing changed; check the offsets' unit")
         return []
+
+
+def _records(numbers: list[int]) -> str:
+    others = f" (and {len(numbers) - 1} more; see the listing)" if len(numbers) > 1 else ""
+    return f"record {numbers[0]}{others}"

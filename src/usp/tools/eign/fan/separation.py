@@ -4,10 +4,12 @@ As with regions, the noise's covariance is learnt from the data. Here it is lear
 and trace, and is weighed against the signal's:
 
 1. Cut the traces into cells of time and frequency (`cells.py`).
-2. Measure the reflections' level beside the cone, and make a first guess at them (`level.py`).
+2. Measure the reflections' level beside the cone (`level.py`), and raise it where stronger energy lines up at their
+   dips (`coherence.py`, on the stacks of `blocks.py`). Clip the data to it, for a first guess at the reflections.
 3. Learn the signal's dips from that guess (`signal_model.py`), and the noise from the rest (`noise_model.py`).
 4. Split the data in the way that is most likely under the two models (`prediction.py`).
 5. Line the traces up with their neighbours (`statics.py`), and go back to 3.
+6. Check how much of the noise lines up at the reflections' dips (`coherence.py`).
 
 Above the ground roll's frequencies, only bursts on single traces are taken out (`bursts.py`). A trace's bias
 and wild samples are set aside first (`faults.py`). The bias stays in the output, and the wild samples count as noise.
@@ -22,11 +24,13 @@ from typing import NamedTuple
 import numpy as np
 
 from usp.arrays import Complexes, Floats, Mask
+from usp.tools.eign.fan.blocks import Blocks
 from usp.tools.eign.fan.bursts import bursts
 from usp.tools.eign.fan.cells import Frames, power
+from usp.tools.eign.fan.coherence import Coherence, Removal
 from usp.tools.eign.fan.cone import Cone
 from usp.tools.eign.fan.faults import spikes, without_bias
-from usp.tools.eign.fan.level import first_signal, signal_band, signal_level
+from usp.tools.eign.fan.level import first_signal, has_arrived, signal_band, signal_level
 from usp.tools.eign.fan.noise_model import NoiseModel
 from usp.tools.eign.fan.prediction import from_neighbours, split
 from usp.tools.eign.fan.signal_model import SignalModel
@@ -59,6 +63,7 @@ class Line(NamedTuple):
 class GroundRoll(NamedTuple):
     samples: Floats
     frequency_hz: float  # its median; the cone's taper is one period of it long
+    removal: Removal
 
 
 def find_ground_roll(line: Line, cone: Cone) -> GroundRoll | None:
@@ -88,21 +93,24 @@ def _near_the_cone(line: Line, cone: Cone, recorded: Mask, wild: Floats) -> Grou
     frames = Frames(hop, _BAND * noise_hz, samples.shape[1], line.start_s, line.interval_s)
 
     recorded = recorded & live[:, None]
-    arrived = frames.times_s > cone.arrivals_s(line.distances)[:, None]
-    masks = _Masks(live, in_cone[:, frames.centres], arrived & live[:, None], recorded[:, frames.centres])
-    steepest_s = line.spacing / (_SLOWEST_REFLECTION * cone.fastest)
     cells = frames.cells(samples)
+    arrived = has_arrived(cells, (frames.times_s > cone.arrivals_s(line.distances)[:, None]) & live[:, None])
+    masks = _Masks(live, in_cone[:, frames.centres], arrived, recorded[:, frames.centres])
+    steepest_s = line.spacing / (_SLOWEST_REFLECTION * cone.fastest)
     noise = bursts(samples - frames.traces(cells), hop)
-    found = np.empty_like(cells)
+    found, removal = np.empty_like(cells), Removal()
     for own, seen in _stretches(*cells.shape):
-        part = _noise_cells(cells[:, seen].copy(), frames.frequencies, masks.of_frames(seen), steepest_s, noise_hz)
+        part, checked = _noise_cells(
+            cells[:, seen].copy(), frames.frequencies, masks.of_frames(seen), steepest_s, noise_hz
+        )
         found[:, own] = part[:, own.start - seen.start : own.stop - seen.start]
+        removal = removal.plus(checked)
     noise += frames.traces(found)
     taper = np.clip(1 - beyond_s * np.float32(noise_hz), 0, 1)
     if (line.distances > cone.reach).any():
         stations_inside = (cone.reach - line.distances[:, None]) / line.spacing
         taper *= np.clip((stations_inside + 1) / _REACH_TAPER, 0, 1)
-    return GroundRoll(noise * (taper * recorded) * peak + wild * taper, noise_hz)
+    return GroundRoll(noise * (taper * recorded) * peak + wild * taper, noise_hz, removal)
 
 
 def median_frequency(traces: Floats, interval_s: float) -> float:
@@ -139,15 +147,21 @@ def _stretches(stations: int, frames: int, frequencies: int) -> Iterator[tuple[s
         yield slice(first, stop), slice(max(first - _MARGIN_FRAMES, 0), stop + _MARGIN_FRAMES)
 
 
-def _noise_cells(data: Complexes, frequencies: Floats, masks: _Masks, steepest_s: float, noise_hz: float) -> Complexes:
+def _noise_cells(
+    data: Complexes, frequencies: Floats, masks: _Masks, steepest_s: float, noise_hz: float
+) -> tuple[Complexes, Removal]:
     stations = len(data)
     cycles_a_station = np.maximum(np.arange(stations) - 1, 0)[:, None] / (2 * stations)
     slownesses = cycles_a_station / (frequencies * steepest_s + 1e-12)
     level = signal_level(data, slownesses, masks.inside, masks.arrived, masks.recorded)
     unit, band = np.sqrt(level), signal_band(level)
     data *= 1 / unit
+    blocks = Blocks(stations, frequencies, steepest_s, noise_hz)
+    coherence = Coherence(data, blocks, band, masks.arrived)
+    gain = np.sqrt(coherence.gain())
+    data *= 1 / gain
 
-    signal_model = SignalModel(data, frequencies, band, steepest_s, noise_hz)
+    signal_model = SignalModel(blocks, band, coherence.plain_events(data), coherence.evidence())
     expected = signal_model.expected_power()
     signal = first_signal(data, slownesses, expected)
     noise_model = NoiseModel(data, expected, band, masks.inside, masks.live)
@@ -164,4 +178,5 @@ def _noise_cells(data: Complexes, frequencies: Floats, masks: _Masks, steepest_s
             change = statics.refine(data, predicted, misfit, masks.arrived[..., None] * band)
             data *= change
             signal *= change
-    return (data - signal) * unit / statics.correction
+    noise = (data - signal) * gain
+    return noise * (unit / statics.correction), coherence.removal(noise, signal_model.dips(), masks.inside)

@@ -14,8 +14,8 @@ _HOP_PERIODS, _BAND = 0.5, 1.2  # in terms of the shot's median frequency
 _EARLIEST_PERIODS = 2  # before this, a frame is too long to tell velocities apart
 _BINS_AN_OCTAVE, _SMOOTHING_BINS, _FEWEST_CELLS = 16, 2, 2
 _LEAST_FALL_DB, _FULL_FALL_DB = 6, 30  # from the ground roll's strongest velocity
-_EDGE_SHARE = 0.9  # of its fall to the quietest velocity before the first arrivals
-_MARGIN = 1.2  # too slow a cone costs far more than too fast a one
+_EDGE_DB = 3  # over the quietest velocity before the first arrivals; the ground roll is then as weak as the rest
+_MARGIN = 1.2  # too slow a cone leaves the ground roll's fastest part untouched
 _LEAST_SHARE, _MOST_SHARE = 0.3, 0.55  # of the first arrivals' velocity
 _DISTINCT_ARRIVALS = 2.2  # over the ground roll's strongest velocity
 _MOST_SCATTER = 2  # the upper quartile of the first arrivals' velocities over the lower
@@ -45,7 +45,7 @@ def fastest_velocity(samples: Floats, distances: Floats, delays_s: Floats, inter
     if is_refracted:
         decibels = decibels[: max(1, np.count_nonzero(velocities <= _MOST_SHARE * arrivals))]
     fall = np.minimum(np.maximum.accumulate(decibels) - decibels, _FULL_FALL_DB)
-    edge = _MARGIN * float(velocities[np.argmax(fall >= _EDGE_SHARE * fall.max())])
+    edge = _MARGIN * float(velocities[np.argmax(fall >= fall.max() - _EDGE_DB)])
     if is_refracted:
         return min(max(edge, _LEAST_SHARE * arrivals), _MOST_SHARE * arrivals)
     if 0 < arrivals < _SLOWEST_REFRACTION:
