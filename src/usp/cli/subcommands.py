@@ -219,7 +219,7 @@ class View(_ReadsFiles):
 
 
 class Demo(Subcommand):
-    """Make a small synthetic survey in a new folder, and run every tool on it."""
+    """Make a small synthetic survey in a new folder, and run the main tools on it."""
 
     name, module = "usp demo", "usp.demo.tour"
     usage = "[FOLDER]"

@@ -1,4 +1,4 @@
-"""Runs every tool on the synthetic survey through a real shell, and measures what each achieved."""
+"""Runs the main tools on the synthetic survey through a real shell, and measures what each achieved."""
 
 from __future__ import annotations
 
