@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 OLDEST ?= $(VENV)/oldest
 BASELINE ?= 64dc737
 
-.PHONY: demo test test-oldest lint bench fuzz
+.PHONY: demo test test-oldest lint docs bench fuzz
 
 demo: $(VENV)/installed
 	$(BIN)/usp demo
@@ -23,6 +23,11 @@ lint: $(VENV)/installed-dev node_modules/.installed
 	$(BIN)/lint-imports
 	node_modules/.bin/biome ci
 	node_modules/.bin/tsc
+
+# The site, in build/site. Any warning, such as a broken link, fails it.
+docs: $(VENV)/installed-docs
+	rm -rf build/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
 
 # It also times the commit BASELINE, which gets an environment of its own.
 bench: $(VENV)/installed-bench $(VENV)/$(BASELINE)/installed
@@ -46,6 +51,10 @@ $(VENV)/installed: pyproject.toml $(wildcard docs/man/*.md) | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml $(wildcard docs/man/*.md) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+$(VENV)/installed-docs: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	touch $@
 
 $(VENV)/installed-bench: $(VENV)/installed-dev
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
