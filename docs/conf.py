@@ -1,7 +1,7 @@
 """The documentation site, which `make docs` builds with Sphinx.
 
-The pages are plain Markdown that also reads well in a clone, and those in man/ also become `man` pages. So the navigation,
-the links between commands and the full lists of header words are added here, as each page is read.
+The pages are plain Markdown that also reads well in a clone, and those in man/ also become `man` pages. So the
+navigation, the links between commands and the full lists of header words are added here, as each page is read.
 """
 
 import re
@@ -9,17 +9,18 @@ import shutil
 from pathlib import Path
 
 from usp import __version__
-from usp.io.headers.tables import SCALARS, SEGY, USP
+from usp.io.headers.tables import SEGY, USP
 
 DOCS = Path(__file__).parent
 COMMANDS = sorted(page.stem for page in DOCS.glob("man/*.md"))
 SUBCOMMANDS = [name for name in COMMANDS if name.partition("-")[0] == "usp"]
 TOOLS = [name for name in COMMANDS if name not in SUBCOMMANDS]
+GUIDES = [f"docs/how-to/{task}" for task in ("data", "noise", "cubes", "scripts")]
 
 # A page that is not named here fails the build. A command's page needs no naming.
 NAVIGATION = {
     "Start here": ["docs/tutorial", "docs/originals", "docs/glossary"],
-    "How to": [*(f"docs/how-to/{task}" for task in ("data", "noise", "cubes", "scripts")), "docs/python", "docs/scaling"],
+    "How to": [*GUIDES, "docs/python", "docs/scaling"],
     "Reference": ["docs/header-words", "docs/records", "docs/formats", "docs/seg2", "docs/performance"],
     "The usp command": [f"{name.replace('-', ' ')} <docs/man/{name}>" for name in SUBCOMMANDS],
     "Tools": [f"{name} <docs/man/{name}>" for name in TOOLS],
@@ -38,6 +39,7 @@ smartquotes = False  # or the two dashes of an option would become one
 html_theme = "furo"
 html_static_path = ["site.css"]
 html_css_files = ["site.css"]
+html_show_search_summary = False  # a browser cannot fetch the summaries from files
 html_copy_source = html_show_copyright = html_use_index = False
 
 
@@ -60,14 +62,11 @@ def with_links_to_commands(text: str) -> str:
 
 
 def all_header_words() -> str:
-    segy = "".join(
-        f"| `{name}` | {word.offset + 1} | {word.kind[1]} | {SCALARS.get(name, '')} |\n" for name, word in SEGY.items()
-    )
-    usp = "".join(f"| `{name}` | {word.offset + 1} | {word.kind[1]} |\n" for name, word in USP.items())
-    return (
-        f"\n## Every word of SEG-Y and SU\n\n| name | first byte | bytes | scalar |\n|---|---|---|---|\n{segy}"
-        f"\n## Every word of USP\n\n| name | first byte | bytes |\n|---|---|---|\n{usp}"
-    )
+    text = ""
+    for formats, words in (("SEG-Y and SU", SEGY), ("USP", USP)):
+        text += f"\n## Every word of {formats}\n\n| name | first byte, from 1 | bytes |\n|---|---|---|\n"
+        text += "".join(f"| `{name}` | {word.offset + 1} | {word.kind[1]} |\n" for name, word in words.items())
+    return text
 
 
 ADDITIONS = {root_doc: navigation, "docs/header-words": all_header_words}

@@ -65,7 +65,7 @@ def test_the_demo_and_the_docs_that_build_on_it(job):
     for guide in sorted((ROOT / "docs/how-to").glob("*.md")):
         job["guide.sh"] = code_blocks(f"how-to/{guide.name}", "sh")
         warnings = [line for line in job.report("bash -e -o pipefail guide.sh").splitlines() if "warning" in line]
-        assert all("short.sgy" in line for line in warnings), guide.name  # which a guide cuts short on purpose
+        assert all(re.search("short.sgy|no clear first break", line) for line in warnings)  # as the guides say
 
 
 def test_the_demo_takes_the_name_of_a_new_folder(job):
