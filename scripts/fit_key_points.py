@@ -21,7 +21,7 @@ from usp.io.streams import sorting
 from usp.io.streams.look import Look
 from usp.record import NATIVE, Stream
 
-SEEDS, POINTS_A_NAT, PENALTY = range(1000, 1700), 2, 0.25
+SEEDS, POINTS_A_NAT, PENALTY = range(1000, 1800), 4, 0.2
 
 
 SPREADING = 0.1  # the squared part of the penalty, so that no one sign has to be there

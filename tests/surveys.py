@@ -449,6 +449,8 @@ def bare_shots(draw):
     shot, channel = grid(draw.randint(2, 30), channels := draw.randint(10, 60))
     index = 1 + channels * shot + channel
     words = one_of(draw, tracf=[0, 1 + channel, 1 + channel, index], ep=[0, 0, index], offset=[0, 0, 5, 5 * channel])
+    if draw.random() < 0.25:  # the field record numbers files of several shots
+        return survey(words | {"fldr": 1 + shot // draw.randint(2, 6), "ep": first_number(draw) + shot}, shot)
     return survey(words | {"fldr": first_number(draw) + shot}, shot)
 
 

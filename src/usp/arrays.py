@@ -39,9 +39,9 @@ def aligned_empty(
     shape: tuple[int, ...], precision: np.dtype[Any] | type[np.floating[Any]] = np.float32, *, ahead: int = 0
 ) -> Floats:
     """An empty array that starts `ahead` values before a cache line. Writing whole lines is twice as fast."""
-    room = np.empty(math.prod(shape) + _CACHE_LINE_BYTES, precision)
-    line = ctypes.addressof(ctypes.c_char.from_buffer(room.data)) + ahead * room.itemsize
-    return np.ndarray(shape, precision, room, -line % _CACHE_LINE_BYTES)
+    storage = np.empty(math.prod(shape) + _CACHE_LINE_BYTES, precision)
+    line = ctypes.addressof(ctypes.c_char.from_buffer(storage.data)) + ahead * storage.itemsize
+    return np.ndarray(shape, precision, storage, -line % _CACHE_LINE_BYTES)
 
 
 def whole_lines(samples: int) -> int:

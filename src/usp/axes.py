@@ -1,12 +1,28 @@
 """What the two directions of a record measure."""
 
+from __future__ import annotations
+
+import struct
 from typing import NamedTuple
 
 
 class Axis(NamedTuple):
-    letter: str  # by which USP's transforms, and the marks in our file headers, name it
+    """A tool may make any axis. The formats keep it, and pictures and `usp info` show it."""
+
     quantity: str
     unit: str  # "{length}" in it stands for the data's unit of length
+    first: float = 0  # across the traces: the value of the first,
+    step: float = 0  # the step to each of the next,
+    count: int = 0  # type: ignore[assignment]  # and how many have a value. With none, their offset words give it
+
+    def spaced(self, first: float, step: float, count: int) -> Axis:
+        """The axis with values, which are rounded as the formats will round them."""
+        first, step = (float(f"{value:.7g}") for value in struct.unpack("2f", struct.pack("2f", first, step)))
+        return self._replace(first=first, step=step, count=count)
+
+    @property
+    def values(self) -> list[float]:
+        return [self.first + self.step * index for index in range(self.count)]
 
     def unit_in(self, length_unit: str | None) -> str | None:
         """The unit, or None if it depends on a unit of length that is not known."""
@@ -17,23 +33,24 @@ class Axis(NamedTuple):
         return self.quantity.capitalize() if unit is None else f"{self.quantity.capitalize()} ({unit})"
 
 
-TIME = Axis("t", "time", "ms")
-FREQUENCY = Axis("f", "frequency", "Hz")
-OFFSET = Axis("x", "offset", "{length}")
-PHASE_VELOCITY = Axis("p", "phase velocity", "{length}/s")
-KX = Axis("k", "wavenumber kx", "cycles a trace")
-KY = Axis("k", "wavenumber ky", "cycles a sample")
+TIME = Axis("time", "ms")
+FREQUENCY = Axis("frequency", "Hz")
+OFFSET = Axis("offset", "{length}")
+PHASE_VELOCITY = Axis("phase velocity", "{length}/s")
+KX = Axis("wavenumber kx", "cycles a trace")
+KY = Axis("wavenumber ky", "cycles a sample")
 
 
 class Axes(NamedTuple):
-    """Along `samples`, the interval and the delay are in the axis's unit. Along `traces`, the offset word counts."""
+    """Along `samples`, the interval and the delay are in the axis's unit."""
 
     samples: Axis
     traces: Axis
 
     @property
     def letters(self) -> str:
-        return self.samples.letter + self.traces.letter
+        """Those by which USP's own programs name these axes; none if they have no name for them."""
+        return next((letters for letters, axes in BY_LETTERS.items() if axes == self), "")
 
     @property
     def is_transform(self) -> bool:
@@ -49,7 +66,7 @@ SPECTRA = Axes(FREQUENCY, OFFSET)
 DISPERSION_IMAGE = Axes(FREQUENCY, PHASE_VELOCITY)
 WAVENUMBERS = Axes(KY, KX)
 FREQUENCY_WAVENUMBER = Axes(FREQUENCY, KX)  # as USP's fft2da writes it
-BY_LETTERS = {axes.letters: axes for axes in (GATHER, SPECTRA, DISPERSION_IMAGE, WAVENUMBERS, FREQUENCY_WAVENUMBER)}
+BY_LETTERS = {"tx": GATHER, "fx": SPECTRA, "fp": DISPERSION_IMAGE, "kk": WAVENUMBERS, "fk": FREQUENCY_WAVENUMBER}
 
 
 class FirstSizes(NamedTuple):

@@ -23,7 +23,7 @@ class Format(ABC):
     words: ClassVar[Mapping[str, Word]]  # all that `usp info` lists
     dead_mark: ClassVar[tuple[Word, int]]  # the word, and the value of it, that mark a trace dead
     crossline_words: ClassVar[tuple[Word, ...]]  # those that may number the traces along a line, the likeliest first
-    fixed_records: ClassVar[bool]  # whether the file header states one length for all records, and one delay
+    is_usp: ClassVar[bool]  # whose file header states one length for all records, and one delay
     holds_ibm: ClassVar[bool] = False
 
     def __eq__(self, other: object) -> bool:
@@ -44,6 +44,10 @@ class Format(ABC):
     @abstractmethod
     def word_for_segy(self, word: Word) -> Word | None:
         """Our counterpart of a SEG-Y word."""
+
+    def segy_word(self, word: Word) -> Word | None:
+        """SEG-Y's counterpart of one of our words."""
+        return word._replace(fallback=None)
 
     def read_word(self, word: Word, headers: Bytes, order: Order) -> Integers:
         return word.view(headers, order).astype("i8")

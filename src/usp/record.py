@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from usp.arrays import Bytes, Floats, Integers, Mask
-from usp.axes import GATHER, Axes, FirstSizes
+from usp.arrays import Bytes, Floats, Integers, Mask, is_constant
+from usp.axes import GATHER, Axes, Axis, FirstSizes
 from usp.errors import ParameterError
 from usp.format import Format
 
@@ -68,6 +68,7 @@ class Stream:
     key: Word | None = None
     outer_key: Word | None = None  # such as the in-line, for gathers whose key is the cross-line
     other_key: str | None = None  # a value for --key that is as plausible as the key that was guessed
+    declared_key: tuple[Word, ...] | None = None  # the key and any outer key that a tool stored, as SEG-Y words
     record_count: int | None = None
     time_unit_us: float = 1000.0  # the unit in which a USP line header counts time
     delay_ms: float | None = None  # None where each trace's header has its own
@@ -116,6 +117,20 @@ class Stream:
     def along(self, axes: Axes, step: float) -> Stream:
         """The stream with other axes, whose samples start at 0 and are `step` apart in the new unit, such as Hz."""
         return replace(self, axes=axes, interval_us=1000 * step, delay_ms=0.0, restamp=True, first_sizes=FirstSizes())
+
+    def across(self, axis: Axis) -> Stream:
+        """The stream with another axis across its traces."""
+        return replace(self, axes=self.axes._replace(traces=axis))
+
+    def keyed_by(self, *words: Word) -> Stream:
+        """The stream whose records end where one of these words changes, or with none, is one record.
+
+        Every format stores that, so that no reader has to guess it.
+        """
+        declared = [self.format.segy_word(word) for word in words]
+        stream = replace(self, declared_key=None if None in declared else tuple(filter(None, declared)), other_key=None)
+        key, outer, *_ = (*words, None, None)
+        return stream if self.format.is_usp else replace(stream, key=key, outer_key=outer)
 
     def resampled(self) -> Stream:
         """The stream, marked so that the sample count and the interval in its trace headers are rewritten on output."""
@@ -191,6 +206,8 @@ class Record:
     non_finite: int | None = None  # samples set to 0 and yet to be reported; None until they have been looked for
     undefined: str | None = None  # likewise, a warning of marks such as 1e30 that were set to 0
     new_delays_ms: Floats | None = None  # of each trace, from a tool that changes the stream; they are set on output
+    has_new_words: bool = False  # whether a tool has set a header word
+    further: tuple[Floats, ...] = ()  # the samples that each of the plan's further inputs has for these traces
 
     @classmethod
     def blank(cls, stream: Stream, traces: int, number: int = 1) -> Record:
@@ -201,6 +218,13 @@ class Record:
 
     def copy(self) -> Record:
         return replace(self, block=self.block.copy())
+
+    def part(self, rows: slice) -> Record:
+        """Some neighbouring traces, which share their bytes with this record."""
+        first, stop, _ = rows.indices(len(self))
+        further = tuple(one if len(one) == 1 else one[rows] for one in self.further)
+        skipped, last = self.skipped + first, self.last and stop == len(self)
+        return replace(self, block=self.block[rows], skipped=skipped, last=last, further=further)
 
     def with_samples(self, samples: Floats, stream: Stream, origins: Integers | None = None) -> Record:
         """A record of a plan's output `stream`. Trace k has the header of trace `origins[k]`, by default its own."""
@@ -262,6 +286,11 @@ class Record:
         word, dead = self.stream.format.dead_mark
         word.view(self.headers, self.stream.order)[traces] = dead
 
+    def mark_live(self, traces: Mask | slice = slice(None)) -> None:
+        """Take the mark off those of the traces that are dead or auxiliary."""
+        marks, is_marked = self.stream.format.dead_mark[0].view(self.headers, self.stream.order), ~self.live
+        marks[traces] = np.where(is_marked, 0 if self.stream.format.is_usp else 1, marks)[traces]
+
     def scaled(self, word: Word, scalar: Word) -> Floats:
         """A word under its SEG-Y scalar, which multiplies, or divides if negative. Only powers of ten count."""
         values, scalars = self.word(word).astype(np.float64), self.word(scalar)
@@ -276,6 +305,14 @@ class Record:
         """The time of each trace's first sample."""
         stated = self.stated_delays_ms
         return self.stream.format.delays_ms(self) if stated is None else stated
+
+    @property
+    def times_ms(self) -> Floats:
+        """The time of each sample, as one row if the traces share a delay, and else as a row for each trace."""
+        delays, stream = self.delays_ms, self.stream
+        shared = delays if is_constant(delays) else delays[self.live]
+        starts = shared[:1] if len(shared) and is_constant(shared) else delays
+        return starts[:, None] + stream.interval_ms * np.arange(stream.samples, dtype=np.float64)
 
     @property
     def stated_delays_ms(self) -> Floats | None:

@@ -77,6 +77,14 @@ def test_words_put_to_other_uses(tmp_path, words):
     assert lengths(tmp_path, files.segy(files.noise(72, 2), **words(*surveys.grid(6, 12)))) == [12] * 6
 
 
+@pytest.mark.parametrize("channels", [2, 4, 8])
+@pytest.mark.parametrize("shots", [2, 3, 10])
+def test_small_shots_with_few_words(tmp_path, shots, channels):
+    shot, channel = surveys.grid(shots, channels)
+    for more in ({}, {"sx": 100 * shot}, {"sx": 100 * shot, "ep": 5 + shot, "offset": 5}, {"offset": 10 * channel}):
+        assert lengths(tmp_path, files.segy(files.noise(len(shot), 2), fldr=1 + shot, **more)) == [channels] * shots
+
+
 def test_one_modelled_shot_with_coordinates_and_no_numbers(tmp_path):
     assert lengths(tmp_path, files.su(files.noise(24, 2), sx=5, gx=10 + 2 * np.arange(24))) == [24]
 

@@ -14,12 +14,33 @@ from dask_cluster import dask_cluster
 
 import usp
 from usp.cli.grammar import parse
-from usp.tool.options import Kind
+from usp.tool import Kind, PrintingTool
 from usp.tools import find_tool, tool_names
 
 # Each string is one run of the tool, so give one for each mode. The files that they read are made by `job` below.
 # Whatever else a run leaves in the folder is a side file, and is compared too.
 ARGUMENTS = {
+    "anmo": ["-vvelocities.sgy", "-cv1500 -R -rs2 -ne10"],
+    "bdnmo": ["-vvelocities --stretch 30"],
+    "davc": ["-w100", "-w100 -ts0 -te80 -rms -agc"],
+    "filt": ["-fl10 -fh50 -d2", "-ormsby -f1 5 -f2 10 -f3 40 -f4 60 -C -ns2"],
+    "getval": ["-T fldr offset -L NumSmp --csv -rs2", "--range"],
+    "mute": ["-tm20 -vm1500 -nramp3"],
+    "pred": ["-ol40 -p8"],
+    "recshift": ["-r2 -s10 -r5 -s30.5 | rest -SWWDepDP"],
+    "rest": ["-SWoffset -u0.3 -p40"],
+    "sisort": ["-X", "--by=-xline,offset -l3 -e200 --memory 0.01", "-D | stack -rs2 -ne4"],
+    "taupf": ["-p-0.2 -P0.2 -J9"],
+    "taupr": ["taupf -p-0.2 -P0.2 -J9 | taupr"],
+    "utop": [
+        "--set 'fldr = 1 + (record - 1) // 2' | stack",
+        "--set 'ep = 1 + (12 * record + trace) // 8' --set 'fldr = 0' | stack",
+        "-L6 -dt2 -h0lino=7",
+    ],
+    "velin": ["-vvelocities"],
+    "velspec": ["-nvel20 -vmin200 -vmax900", "-nvel20 -vmin200 -vmax900 --group 4 --plot panel.png"],
+    "vmult": ["-N2velocities.sgy -D"],
+    "vstak": ["-N2headers.sgy -amp-1 -rs2 -ns3", "-N2velocities.sgy -panel -s100"],
     "bdmute": ["-Ppicks -Mon", "-Ppicks -Mdistoff -rs2 -ne10", "--first-breaks breaks.csv --shift -8"],
     "clean": ["-t2 -Z", "--below 0.1 -rs2 -ne10"],
     "editt": ["-re5 -ne10 -s40 -e300 -U", "-rs2 -R02 -ns11 -T0-3 -s100 -S0-1"],
@@ -36,8 +57,10 @@ ARGUMENTS = {
     "pomega": ["-c100 -C900 --picks curve.csv", "-c100 -C900 --stack --plot image.png"],
     "tvdafd": ["-Bboost -lw100", "--estimate fitted -lw200", "--estimate fitted -lw200 -fh80"],
 }
-RUNS = [(name, arguments) for name in tool_names() for arguments in ARGUMENTS.get(name, [""])]
-NEXT_TOOL = "clean -t20"
+EVERY_RUN = [(name, arguments) for name in tool_names() for arguments in ARGUMENTS.get(name, [""])]
+PRINTING = [run for run in EVERY_RUN if issubclass(find_tool(run[0]), PrintingTool)]
+RUNS = [run for run in EVERY_RUN if run not in PRINTING]
+NEXT_TOOL = "clean -t5000"
 ONE_RECORD_TEST = "1EIGN 3 4 1 1 0 1 2\n2EIGN 2 0\n3EIGN 1 1 8 1 8 60 1 60\n4EIGN 1 1 12 1 12 96 1 96\n5EIGN 1 2\n"
 
 
@@ -57,7 +80,8 @@ def job(job, monkeypatch):
     job["headers.sgy"] = files.segy(files.noise(72, 96, seed=1), **words, gelev=7)
     job["picks"], job["boost"] = "2 1 100\n2 12 200\n5 1 200\n5 12 300\n", "0 0\n380 1\n"
     job["polygons"] = "2 2 40\n2 11 80\n2 6 300\n5 1 20\n5 12 20\n5 12 340\n5 3 300\n"
-    job["cards"] = ONE_RECORD_TEST
+    job["cards"], job["velocities"] = ONE_RECORD_TEST, "0 600 2\n300 900 2\n100 1000 11\n"
+    job["velocities.sgy"] = files.segy(np.linspace(600, 1200, 576).reshape(6, 96), fldr=np.arange(6) + 1)
     monkeypatch.chdir(job.folder)
     return job
 
@@ -76,12 +100,13 @@ def take_results(job, inputs):
 @pytest.mark.xdist_group("conformance")  # so that the cluster starts only once
 @pytest.mark.parametrize(("name", "arguments"), RUNS)
 def test_every_way_to_run_a_tool_gives_the_same(job, scheduler, name, arguments):
-    inputs, flow = job.names(), f"{name} {arguments} | {NEXT_TOOL}"
+    stages = f"{arguments} " if f"| {name}" in arguments else f"{name} {arguments}"  # it may need other tools before it
+    inputs, flow = job.names(), f"{stages} | {NEXT_TOOL}"
     job.report(f"cat in.sgy | {flow} -Oout.sgy")
     samples = job.load("out.sgy").samples
     assert samples.any()
     through_pipes = take_results(job, inputs)
-    tool = parse(find_tool(name), shlex.split(arguments), pytest.fail)
+    tool = parse(find_tool(name), shlex.split(stages.rpartition(f"{name} ")[2].partition("|")[0]), pytest.fail)
     assert all(through_pipes.get(path) for path in tool.paths(Kind.OUTPUT_FILE, Kind.REPORT_FILE))
 
     job.report(f'usp run "{flow}" -Nin.sgy -Oout.sgy')
@@ -96,6 +121,19 @@ def test_every_way_to_run_a_tool_gives_the_same(job, scheduler, name, arguments)
         np.testing.assert_array_equal(np.concatenate([record.samples for record in records]), samples)
         usp.write("out.sgy", records)
     assert take_results(job, inputs) == through_pipes, "usp.process differs from the pipe"
+
+
+@pytest.mark.xdist_group("conformance")
+@pytest.mark.parametrize(("name", "arguments"), PRINTING)
+def test_every_way_to_run_a_tool_that_prints_gives_the_same(job, scheduler, name, arguments):
+    inputs, flow = job.names(), f"gscl | {name} {arguments}"
+    text = job.run(f"cat in.sgy | {flow}")
+    assert text
+    assert job.run(f"usp run '{flow}' -Nin.sgy") == text
+    assert job.run(f"usp run '{flow}' -Nin.sgy --scheduler {scheduler}") == text
+    assert job.names() == inputs
+    usp.process(f"{flow} -Otext", "in.sgy")
+    assert job["text"] == text
 
 
 @pytest.mark.xdist_group("conformance")

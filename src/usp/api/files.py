@@ -140,7 +140,7 @@ def write(
             {Writing.format: format, Writing.traces: traces, Writing.output_order: output_byte_order}
         )
         target = _target(first, lengths, os.fspath(path), given)
-        if not target.format.fixed_records:
+        if not target.format.is_usp:
             given.warn_unused(this.warn, "as the output is not USP", Writing.traces)
         if ibm and not target.format.holds_ibm:
             raise ParameterError("only SEG-Y holds IBM floats")

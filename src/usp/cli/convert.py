@@ -11,9 +11,8 @@ from usp.cli.execute import refuse_terminal
 from usp.cli.subcommands import Convert
 from usp.engine.flow import Count, run_leg
 from usp.engine.ledger import Ledger, commit_all
-from usp.engine.leg import Leg
+from usp.engine.leg import Leg, Step
 from usp.engine.log import Log
-from usp.engine.step import Step
 from usp.engine.target import record_lengths, target_stream
 from usp.errors import DataError, ParameterError
 from usp.io.files.output import OutputFile
@@ -99,7 +98,7 @@ def run(command: Convert, log: Log) -> None:
 
 def _key_values(record: Record, order: Order) -> tuple[int, int] | None:
     """The record key of an encoded record's first and last trace."""
-    if record.stream.format.fixed_records or record.stream.key is None:
+    if record.stream.format.is_usp or record.stream.key is None:
         return None
     values = record.stream.key.view(record.headers, order)
     return int(values[0]), int(values[-1])
@@ -128,11 +127,11 @@ def _joined_stream(inputs: _Inputs, command: Convert, log: Log) -> tuple[Stream,
                     "--descale applies them"
                 )
             keys = {stream.key.name if stream.key else "fldr" for stream in (first[0], source.stream)}
-            if not format.fixed_records and len(keys) > 1:
+            if not format.is_usp and len(keys) > 1:
                 log.warn(
                     f"the inputs have different record keys, {' and '.join(sorted(keys))}; the output has only one"
                 )
-            if format.fixed_records:
+            if format.is_usp:
                 longest, count = record_lengths(Shape(), source)
                 if target.traces_per_record is None:
                     raise DataError("USP inputs are joined record by record; leave out --key")

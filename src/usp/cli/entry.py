@@ -20,10 +20,10 @@ from usp.tools import find_tool, tool_names
 def __getattr__(name: str) -> Callable[[], NoReturn]:
     if name not in tool_names():
         raise AttributeError(f"there is no tool called {name!r}")
-    return lambda: _run_tool(name, sys.argv[1:])
+    return lambda: run_tool_named(name, sys.argv[1:])
 
 
-def _run_tool(name: str, argv: Sequence[str]) -> NoReturn:
+def run_tool_named(name: str, argv: Sequence[str]) -> NoReturn:
     gc.disable()  # until the imports are done; see `usp.engine.tuning.importing`
     tool = find_tool(name)
     exit_if_help(tool, argv)

@@ -10,7 +10,7 @@ from usp.cli.pipeline import split_pipeline
 from usp.engine.log import Log
 from usp.errors import ParameterError, raised_by
 from usp.overrides import Overrides
-from usp.tool.base import Tool
+from usp.tool.base import PrintingTool, Tool
 from usp.tool.shared import OF_THE_OUTPUT, Reading
 from usp.tools import find_tool, tool_names
 
@@ -57,6 +57,8 @@ def _check_place(tool: Tool, position: int, count: int) -> None:
         allowed = (Reading.key, Reading.interval_ms, Reading.delay_ms)
         key = next(one.key for one in Reading.options() if one not in allowed and tool.given.get(one.key))
         raise ParameterError(f"{key} is for the first stage of a flow, and this is stage {position}; move it")
+    if position < count and isinstance(tool, PrintingTool):
+        raise ParameterError(f"it writes text and no data, so it must be the last stage, and not stage {position}")
     if position < count and tool.output_path:
         raise ParameterError(f"-O is for the last stage of a flow, and this is stage {position}; move it")
 

@@ -37,7 +37,11 @@ def parse(command: type[C], argv: Sequence[str], warn: Warn) -> C:
         if option.parse is not None and text is None and rest and _is_value(rest[0]):
             words.append(text := rest.pop(0))
         value = _value(option, key, text, words[0], by_key)
-        if option.key in given:
+        if option.repeats and rest and not rest[0].startswith("-"):
+            rest.insert(0, key)  # so that it may list several values
+        if option.repeats:
+            given[option.key] = (*given.get(option.key, ()), value)
+        elif option.key in given:
             warn(f"{option.key} is given twice; the first stands")
         given.setdefault(option.key, value)
         if key != "--threads":  # what is typed goes into headers, and no output may depend on the number of threads
@@ -75,12 +79,17 @@ def _split(word: str, by_key: dict[str, Option[Any]]) -> tuple[str, str | None]:
     else:
         keys = [key for key in by_key if word.startswith(key) and by_key[key].parse is not None]
         if keys:
-            key = max(keys, key=len)
+            key = max(keys, key=lambda key: (_may_follow(word[len(key) :], by_key[key]), len(key)))
             return key, word[len(key) :]
     nearest = _nearest(word, by_key, 0.0)
     if nearest in by_key and word.startswith(nearest) and by_key[nearest].parse is None:
         raise ParameterError(f"unknown option {_shown(word)}; did you mean {nearest}, which takes no value?")
     raise ParameterError(f"unknown option {_shown(word)}; did you mean {nearest}?")
+
+
+def _may_follow(text: str, option: Option[Any]) -> bool:
+    """A key that takes a number gives way to a shorter one unless a number follows, so -vstack.vel names a file."""
+    return not getattr(option.parse, "takes_number", False) or text[0] in "+-.0123456789"
 
 
 def _is_value(word: str) -> bool:

@@ -7,16 +7,24 @@ from typing import Any
 
 from usp.tool.command import Command
 from usp.tool.options import NEEDS_VALUE, REQUIRED, Option
+from usp.tool.shared import Writing
 
 
 def help_text(command: type[Command]) -> str:
-    rows = [(_signature(option), f"{option.meaning} ({default_text(option)})") for option in command.options()]
-    rows += [("--version", "print the version"), (f"'-?', {', '.join(command.help_keys[1:])}", "print this")]
+    options = command.options()
+    common = [one for one in options if one in Writing.options() and one.key.startswith("--")]
     lines = [f"{command.name}: {command.purpose()}", "", f"usage: {command.name} {command.usage}", ""]
-    for signature, meaning in rows:
-        lines += textwrap.wrap(meaning, 110, initial_indent=f"  {signature:<23} ", subsequent_indent=" " * 26)
+    for option in (one for one in options if one not in common):
+        lines += _row(_signature(option), f"{option.meaning} ({default_text(option)})")
+    lines += ["", "shared by all commands (see man usp):"]
+    lines += [line for option in common for line in _row(_signature(option), option.meaning)]
+    lines += _row("--version", "print the version") + _row(f"'-?', {', '.join(command.help_keys[1:])}", "print this")
     lines += ["", "example:", textwrap.indent(command.example, "  "), "", f"more: man {command.name.replace(' ', '-')}"]
     return "\n".join(lines) + "\n"
+
+
+def _row(signature: str, meaning: str) -> list[str]:
+    return textwrap.wrap(meaning, 110, initial_indent=f"  {signature:<23} ", subsequent_indent=" " * 26)
 
 
 def _signature(option: Option[Any]) -> str:

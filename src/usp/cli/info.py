@@ -123,6 +123,7 @@ def _facts(source: FileDataset, tally: _Tally, warnings: list[str]) -> Facts:
         "interval_ms": stream.interval_us and stream.interval_ms,
         "axes": {
             name: {"quantity": axis.quantity, "unit": axis.unit_in(stream.length_unit)}
+            | ({"first": axis.first, "step": axis.step, "count": axis.count} if axis.count else {})
             for name, axis in stream.axes._asdict().items()
         },
         **({"transform": _transform_facts(stream)} if stream.axes.is_transform else {}),
@@ -132,6 +133,7 @@ def _facts(source: FileDataset, tally: _Tally, warnings: list[str]) -> Facts:
         "records": tally.lengths.total(),
         "traces_per_record": {"min": min(tally.lengths, default=0), "max": max(tally.lengths, default=0)},
         "record_key": stream.key and stream.key.name,
+        "declared_key": stream.declared_key and [word.name for word in stream.declared_key],
         "record_key_byte": stream.key and stream.key.offset + 1,
         "amplitude": {"min": amplitudes[0], "max": amplitudes[1], "rms": (tally.energy / max(live_samples, 1)) ** 0.5},
         "dead_traces": tally.dead,
@@ -185,6 +187,13 @@ def _suspicions(stream: Stream, tally: _Tally) -> list[str]:
     return found
 
 
+def _spacing(axis: Facts) -> str:
+    last = axis["first"] + axis["step"] * (axis["count"] - 1)
+    return (
+        f"{axis['first']:.6g} to {last:.6g} {axis['unit'] or ''}".rstrip() + f", on {counted(axis['count'], 'trace')}"
+    )
+
+
 def _findings(kind: str, records: list[Facts]) -> list[str]:
     count, shown = sum(len(one["traces"]) for one in records), records[:_RECORDS_LISTED]
     total = f"{counted(count, 'trace')} in {counted(len(records), 'record')}" if records else "none"
@@ -211,12 +220,17 @@ def _as_text(facts: Facts) -> str:
             "origin": f"trace {origin['trace']}, sample {origin['sample']}",
             "first sizes": f"{traces} traces of {samples} samples" if traces and samples else "not given",
         }
+    if facts["record_key"]:
+        key = f"{facts['record_key']} (byte {facts['record_key_byte']})"
+    if facts["declared_key"] is not None:
+        key += f"; declared as {' within '.join(facts['declared_key']) or 'one record'}"
     rows = {
         "file": facts["file"],
         "format": f"{kind}, {facts['byte_order']}-endian, {facts['sample_format']} samples"
         if facts["byte_order"]
         else kind,
         "axes": f"{down['quantity']} by {across['quantity']}",
+        **({across["quantity"]: _spacing(across)} if "count" in across else {}),
         **of_transform,
         "samples": facts["samples"],
         "interval": f"{facts['interval_ms']:g} {unit}" if facts["interval_ms"] else "not given",
@@ -224,7 +238,7 @@ def _as_text(facts: Facts) -> str:
         "length unit": facts["length_unit"] or "not given",
         "traces": f"{facts['traces']} ({kinds})",
         "records": f"{facts['records']} of {spread(facts['traces_per_record'])} traces",
-        "record key": f"{facts['record_key']} (byte {facts['record_key_byte']})" if facts["record_key"] else key,
+        "record key": key,
         "amplitudes": f"{spread(facts['amplitude'])}, RMS {facts['amplitude']['rms']:.6g}",
         "NaN or infinite": facts["non_finite_samples"],
     }

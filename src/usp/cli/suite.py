@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from usp import __version__
-from usp.cli.entry import exit_if_help
+from usp.cli.entry import exit_if_help, run_tool_named
 from usp.cli.execute import execute
 from usp.cli.subcommands import SUBCOMMANDS, Subcommand
 from usp.engine.log import Log
@@ -23,13 +23,12 @@ def main() -> NoReturn:
     if name in SUBCOMMANDS:
         exit_if_help(SUBCOMMANDS[name], sys.argv[2:])
         execute(SUBCOMMANDS[name], sys.argv[2:], _run)
+    if name in tool_names():
+        run_tool_named(name, sys.argv[2:])
     if name == "--version":
         write_text(f"usp (usp-seismic) {__version__}\n", 1)
     elif not name or any(word in (*HELP_KEYS, "help") for word in sys.argv[1:]):
         write_text(_overview(), 2)
-    elif name in tool_names():
-        Log("usp").fail(f"{name} is a command of its own; run it without `usp` in front")
-        os._exit(2)
     else:
         Log("usp").fail(f"unknown command {name!r}; choose one of {', '.join(SUBCOMMANDS)}")
         os._exit(2)
@@ -49,6 +48,7 @@ def _overview() -> str:
         for commands in (SUBCOMMANDS.values(), map(find_tool, tool_names()))
     )
     return (
-        f"usage: usp COMMAND [options]\n\n{subcommands}\nThe tools are commands of their own:\n\n{tools}\n"
+        f"usage: usp COMMAND [options]\n\n{subcommands}\n"
+        f"The tools are commands of their own, and `usp NAME` runs them too:\n\n{tools}\n"
         "Every command explains itself with '-?', and has a manual page.\n"
     )

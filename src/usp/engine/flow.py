@@ -6,6 +6,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 
+from usp.engine.joining import split_after
 from usp.engine.ledger import Ledger, commit_all
 from usp.engine.leg import Leg, Outcome
 from usp.engine.planning import plan_leg
@@ -77,7 +78,10 @@ class Flow:
         progress = None
         while True:
             self.leg = plan_leg(ledgers, source)
-            self._own, ledgers = ledgers[: len(self.leg.steps)], ledgers[len(self.leg.steps) :]
+            self._own, ledgers = split_after(self.leg, ledgers)
+            keep_records &= not self.leg.regroups
+            for further in self.leg.steps[0].plan.further:
+                stack.callback(further.close)
             if (replacement := self.leg.steps[0].plan.replacement) is not None:
                 source = stack.enter_context(closing(replacement))
                 self.trailer = self.trailer if self.leg.steps[0].plan.keeps_trailer else replacement.trailer
@@ -153,12 +157,15 @@ def run_leg(
         return records
 
     seen = traces_in = 0
-    if isinstance(source, Dataset) and leg.steps[0].plan.neighbours is None:
+    if isinstance(source, Dataset) and leg.steps[0].plan.neighbours is None and not leg.steps[0].plan.further:
         with raised_by(leg.steps[0].name):
             traces_in = source.skip_to(leg.needed.first)
         if progress is not None:
             progress.advance(traces_in * source.stream.trace_bytes)
-    batches = leg.arrange(source.batches(whole=leg.whole))
+    batches = source.batches(whole=leg.whole)
+    for further in leg.steps[0].plan.further:
+        batches = further.deliver(batches, source.name, ledgers[0].log.warn)
+    batches = leg.arrange(batches)
     joins = not ledgers[0].tool.has_shell  # a Python program goes on after the flow
     with closing(ordered_map(work, batches, threads or core_count(), _batch_bytes, joins=joins)) as outcomes:
         for outcome in outcomes:

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from usp.engine.ledger import Ledger
-from usp.engine.leg import Leg
+from usp.engine.leg import Leg, Step
 from usp.engine.record_numbers import check_first_records
-from usp.engine.step import Step
 from usp.engine.target import target_stream
 from usp.errors import raised_by
 from usp.io.formats.registry import output_format
@@ -40,7 +39,7 @@ def plan_leg(ledgers: Sequence[Ledger], source: Source) -> Leg:
                 )
         except LooksAheadError:
             break
-        if steps and (step.plan.neighbours or step.plan.replacement):
+        if steps and (step.plan.neighbours or step.plan.runs_in_order):
             break
         ledger.enter(notes)
         steps.append(step)
@@ -48,13 +47,16 @@ def plan_leg(ledgers: Sequence[Ledger], source: Source) -> Leg:
         if step.input != stream:  # the tool has grouped the traces in its own way
             break
     last, history = ledgers[len(steps) - 1], (ledger.tool.history() for ledger in ledgers[: len(steps)])
-    format = output_format(last.tool.format, last.tool.output_path, steps[-1].output.format)
+    format, traces = steps[-1].output.format, None
+    if not steps[-1].plan.shape.joins:  # or else the step that joins the records writes them
+        format, traces = output_format(last.tool.format, last.tool.output_path, format), last.tool.traces
     with raised_by(last.tool.name):
-        return Leg(steps, target_stream(steps[-1], source, format, last.tool.traces, history, last.log.warn))
+        return Leg(steps, target_stream(steps[-1], source, format, traces, history, last.log.warn))
 
 
 def _same_records_follow(step: Step, tool: Tool, following: Tool) -> bool:
-    is_unchanged = step.plan.shape.keeps_all and step.output == step.input and not (tool.format or tool.traces)
+    is_unchanged = step.plan.shape.keeps_all and step.output == step.input
+    is_unchanged &= not (step.plan.writes or tool.format or tool.traces)
     own, theirs = tool.overrides(), following.overrides()
     return is_unchanged and own.interval_ms is own.delay_ms is None and theirs == Overrides(key=own.key)
 
@@ -67,11 +69,12 @@ def _plan_step(tool: Tool, source: Source, notes: Notes) -> Step:
     stream = source.stream
     if plan.accepts is not Accepts.ANYTHING:
         kinds.check_for_filtering(stream, notes.warn, needs_time=plan.accepts is Accepts.TIME_SERIES)
-    if _depends_on_records(tool, plan):
+    step = Step.of(tool, plan, stream)
+    if _depends_on_records(tool, step.plan):
         warn_of_other_key(stream, notes.warn)
     if source.total_traces is not None and stream.traces_per_record is not None:
         check_first_records(tool, stream.record_count or 0)
-    return Step.of(tool, plan, stream)
+    return step
 
 
 def _depends_on_records(tool: Tool, plan: Plan) -> bool:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from usp.engine.step import Step
+from usp.engine.leg import Step, states_new_length
 from usp.errors import Warn
 from usp.format import Format
 from usp.io.formats.convert import converted_stream
 from usp.io.streams.dataset import Dataset, Source
+from usp.io.streams.given import GivenRecords
 from usp.io.streams.keys import warn_of_other_key
 from usp.limits import MEGABYTE
 from usp.record import Record, Stream
@@ -27,7 +28,7 @@ def target_stream(
         fixed = shape.traces if isinstance(shape.traces, int) else None
         stream = stream.format.recounted(stream, lambda length: fixed or shape.traces_out(length))
     target = format.with_history(converted_stream(stream, format, warn), history, warn)
-    if not format.fixed_records:
+    if not format.is_usp:
         if traces is not None:
             warn("--traces has no effect, as the output is not USP")
         if states_new_length(stream, target):
@@ -42,12 +43,6 @@ def target_stream(
     return replace(target, traces_per_record=traces or max(longest or 0, 1), record_count=records, key=None)
 
 
-def states_new_length(stream: Stream, target: Stream) -> bool:
-    """Whether the target's file header has a place for the length of a record, which the stream's did not give."""
-    has_place = target.format.record_length(target) is not None
-    return has_place and stream.format != target.format and stream.traces_per_record is None
-
-
 def _extent(record: Record) -> tuple[int, int, bool]:
     return record.number, record.skipped + len(record), record.last
 
@@ -60,6 +55,8 @@ def record_lengths(shape: Shape, source: Source) -> tuple[int, int | None]:
     stream, is_file = source.stream, source.total_traces is not None
     if stream.traces_per_record is not None:
         return shape.traces_out(stream.traces_per_record), stream.record_count
+    if isinstance(source, GivenRecords) and source.extent:
+        return source.extent
     if isinstance(shape.traces, int) and not is_file:
         return shape.traces, stream.record_count
     if isinstance(source, Dataset) and (index := source.record_index()) is not None:
@@ -79,6 +76,8 @@ def _first_length(shape: Shape, source: Source) -> int:
     """The length of the first record that will be written, or 0 if its end is too far off to look for."""
     if isinstance(shape.traces, int):
         return shape.traces
+    if isinstance(source, GivenRecords) and source.extent:
+        return source.extent[0]
     for _, traces, last in source.scan(_extent):
         if last:
             return shape.traces_out(traces)

@@ -36,7 +36,7 @@ def ordered_map(
     if threads == 1:
         yield from map(function, items)
     else:
-        yield from _Crew(function, items, threads, size).results(joins)
+        yield from _ThreadPool(function, items, threads, size).results(joins)
 
 
 class SharedIterator(Generic[Item]):
@@ -75,7 +75,7 @@ class _Slot(Generic[Result]):
         self.failure: BaseException | None = None
 
 
-class _Crew(Generic[Item, Result]):
+class _ThreadPool(Generic[Item, Result]):
     """Each thread fetches its own next item, so reading overlaps the work and leaves the data in the right cache.
 
     `concurrent.futures` would have the consumer fetch, and a result that is ready would wait on a quiet pipe.

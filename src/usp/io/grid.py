@@ -18,6 +18,7 @@ from usp.io.headers.tables import SEGY, USP
 from usp.io.streams.dataset import Source
 from usp.record import Record, Stream, Word
 
+_WIDEST = 4  # columns of offsets, for each trace of the fullest gather
 _SPARSEST = 1000  # bins to a trace; a grid emptier than this comes from words that are not line numbers
 
 
@@ -39,6 +40,7 @@ class Grid:
     crosslines: Axis | None
     lengths: tuple[int, ...]  # of the records that were looked at
     is_regular: bool  # every line has a trace in every bin, in order
+    offset_classes: tuple[int, float] | None = None  # for gathers: the least offset, and the width of each column
 
     @cached_property
     def _crossline_numbers(self) -> Integers:
@@ -51,7 +53,11 @@ class Grid:
         if self.lines is not None:
             row, misfit = divmod(words.record_label(record, self.lines.word) - self.lines.first, self.lines.step)
         columns: Integers = np.arange(len(record))
-        if self.crosslines is None:
+        if self.offset_classes is not None and (live := np.flatnonzero(record.live)).size <= self.shape[1]:
+            offsets = record.word(words.named(record.stream, "DstSgn"))[live]
+            order, columns[:] = np.argsort(offsets, kind="stable"), -1
+            columns[live[order]] = _classes(offsets[order], *self.offset_classes, self.shape[1])
+        elif self.crosslines is None:
             misfit = misfit or len(record) != self.shape[1]
         else:
             numbers = record.word(self.crosslines.word)
@@ -86,7 +92,15 @@ class Grid:
         def axis(axis: Axis | None) -> str:
             return "by position" if axis is None else f"by {axis.word.name} from {axis.first} in steps of {axis.step}"
 
-        return f"{self.shape[0]} lines {axis(self.lines)}, of {self.shape[1]} bins {axis(self.crosslines)}"
+        along = f"by offset in steps of {self.offset_classes[1]:g}" if self.offset_classes else axis(self.crosslines)
+        return f"{self.shape[0]} lines {axis(self.lines)}, of {self.shape[1]} bins {along}"
+
+
+def _classes(offsets: Integers, least: int, step: float, count: int) -> Integers:
+    """The column of each of the rising offsets. One that finds its own column taken has the next."""
+    ranks = np.arange(len(offsets))
+    shifts = np.maximum.accumulate(((offsets - least + 0.01 * step) // step).astype(int) - ranks)
+    return shifts.clip(0, count - len(offsets)) + ranks
 
 
 class _WordSummary(NamedTuple):
@@ -105,7 +119,11 @@ class _LineSummary(NamedTuple):
     is_live: bool
     labels: list[int]  # the candidates for the line number
     numbers: list[_WordSummary | None]  # those for the number along the line; None if no trace has one
-    offsets_vary: bool
+    offsets: tuple[int, int, int, int] | None  # of the live traces, if they vary: least, greatest, usual step, count
+
+    @property
+    def offsets_vary(self) -> bool:
+        return self.offsets is not None
 
 
 def _candidates(stream: Stream, crossline: str | None) -> tuple[list[Word], list[Word]]:
@@ -127,12 +145,14 @@ def _lines(source: Source, labels: list[Word], along: list[Word]) -> Iterator[_L
         if last:
             flags, offsets, *values = np.concatenate(parts, axis=1).astype(np.int64)
             parts, live = [], flags != 0
+            ordered = np.sort(offsets[live])
+            steps = np.sort(np.diff(ordered)[np.diff(ordered) > 0])
             yield _LineSummary(
                 len(live),
                 bool(live.any()),
                 [int(label[live.argmax()]) for label in values[: len(labels)]],
                 [_summary(numbers, np.flatnonzero(live | (numbers != 0))) for numbers in values[len(labels) :]],
-                bool(np.diff(offsets[live]).any()),
+                (int(ordered[0]), int(ordered[-1]), int(steps[len(steps) // 2]), len(ordered)) if len(steps) else None,
             )
 
 
@@ -172,6 +192,10 @@ def find_grid(source: Source, crossline: str | None, *, enough: tuple[int, int] 
     equal = len(set(lengths)) == 1
 
     chosen = _choose_crossline(lines, along_words, equal) if crossline is None else 0 if along_words else None
+    spreads = [line.offsets for line in lines if line.offsets]
+    is_tapered = not equal or (source.stream.declared_key and len({count for *_, count in spreads}) > 1)
+    if crossline is None and chosen is None and spreads and is_tapered:
+        return _grid_of_gathers(spreads, lengths)
     if chosen is None and not equal:
         raise DataError(
             f"the records of {source.name} have {min(lengths)} to {max(lengths)} traces, and no cross-line numbers "
@@ -192,6 +216,15 @@ def find_grid(source: Source, crossline: str | None, *, enough: tuple[int, int] 
             "right words with --key and --xline"
         )
     return Grid(shape, rows, crosslines, lengths, in_order and shape[0] == len(lines))
+
+
+def _grid_of_gathers(spreads: list[tuple[int, int, int, int]], lengths: tuple[int, ...]) -> Grid:
+    """A column is as wide as the usual step within a gather, so neighbouring gathers share it and leave few holes."""
+    lows, highs, steps, counts = np.transpose(spreads)
+    step = float(np.sort(steps)[len(steps) // 2])
+    width = min(max(int((highs.max() - lows.min()) / step + 0.01) + 1, counts.max()), _WIDEST * counts.max())
+    step = max(step, (highs.max() - lows.min()) / width)
+    return Grid((len(lengths), int(width)), None, None, lengths, False, (int(lows.min()), step))
 
 
 def _choose_crossline(lines: list[_LineSummary], candidates: list[Word], equal: bool) -> int | None:

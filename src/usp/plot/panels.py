@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from usp.arrays import Floats, Integers
-from usp.axes import DISPERSION_IMAGE, GATHER, KY
+from usp.axes import GATHER, KY, OFFSET
 from usp.io.headers import words
 from usp.io.headers.geometry import trace_offsets
 from usp.plot.gain import GAIN_NOTE, decays, time_gain
@@ -194,11 +194,13 @@ class Section(NamedTuple):
 
 def _coordinates(record: Record, positions: Integers) -> tuple[Floats | None, str]:
     """The first of offset, cross-line and in-line that runs one way along the record."""
-    live = record.live
+    live, across = record.live, record.stream.axes.traces
+    if across.count:
+        return across.first + across.step * (positions - 1.0), across.label(record.stream.length_unit)
     for mnemonic in ("DstSgn", "DphInd", "LinInd"):
         word = words.named(record.stream, mnemonic)
         values = (trace_offsets(record, lambda _: None).values if mnemonic == "DstSgn" else record.word(word))[live]
-        if mnemonic == "DstSgn" and record.stream.axes == DISPERSION_IMAGE:
+        if mnemonic == "DstSgn" and across != OFFSET:  # the word has rounded the axis's values
             values = _without_ties(values.astype(np.float64))
         steps = np.diff(values)
         if len(steps) and ((steps > 0).all() or (steps < 0).all()):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from usp.errors import ParameterError, Warn
 from usp.span import EVERYTHING, Span
-from usp.tool.options import Kind, Range, option
+from usp.tool.options import Kind, Others, Range, option, record_range, trace_range
 from usp.tool.shared import Writing
 from usp.tool.values import integer, picture_path
 
@@ -33,6 +34,13 @@ class Selection(NamedTuple):
 
     records: Span = EVERYTHING
     traces: Span = EVERYTHING
+    other_records: Others | None = None
+    other_traces: Others | None = None
+
+    def span(self, kind: Kind, others: Others) -> Span:
+        """The records or the traces outside which the engine does this."""
+        span, its = (self.records, self.other_records) if kind is Kind.RECORDS else (self.traces, self.other_traces)
+        return span if its is others else EVERYTHING
 
 
 class Tool(Writing):
@@ -63,9 +71,9 @@ class Tool(Writing):
                 span = declared.span(self)  # this refuses a range that runs backwards
                 if declared.kind is Kind.RECORDS:
                     self.record_numbers.append(RecordNumbers(span, declared.first.key, declared.last.key))
-                    self.selection = self.selection._replace(records=span)
+                    self.selection = self.selection._replace(records=span, other_records=declared.others)
                 elif declared.kind is Kind.TRACES:
-                    self.selection = self.selection._replace(traces=span)
+                    self.selection = self.selection._replace(traces=span, other_traces=declared.others)
             elif declared.kind is not Kind.SETTING and given.get(declared.key):
                 self.files.append((declared.kind, given[declared.key]))
 
@@ -81,6 +89,31 @@ class Tool(Writing):
         self.check(warn)
         work = import_module(f"{type(self).__module__}.plan")
         self.plan = work.prepare(self, warn) if hasattr(work, "prepare") else partial(work.plan, self)
+
+
+class Filter(Tool):
+    """A tool whose -rs, -re, -ns and -ne choose what is processed. The rest passes unchanged."""
+
+    chosen_records = record_range("record to process", Others.PASS)
+    chosen_traces = trace_range("trace to process", Others.PASS)
+
+
+class PrintingTool(Tool):
+    """A tool that writes text, with `notes.append(tool.text_path, ...)`, in place of a data set."""
+
+    text_file = Tool.output_path.reworded("file for the text")
+
+    @property
+    def output_path(self) -> str:  # type: ignore[override]
+        return os.devnull
+
+    @property
+    def text_path(self) -> str:
+        return self.text_file or "/dev/stdout"
+
+    def prepare(self, warn: Warn) -> None:
+        self.files.append((Kind.OUTPUT_FILE, self.text_path))
+        super().prepare(warn)
 
 
 class PlottingTool(Tool):

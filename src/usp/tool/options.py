@@ -32,12 +32,20 @@ class Kind(Enum):
     TRACES = auto()  # a range of positions within records, whose first some chosen record must reach
 
 
+class Others(Enum):
+    """What the engine does with the records or traces outside a range."""
+
+    PASS = auto()  # they come out unchanged, and `work` never sees them
+    DROP = auto()
+
+
 class Details(TypedDict, total=False):
     default_text: str  # the default in words, for the help
     bare: object  # the value when the key stands alone, if it may
     aliases: tuple[str, ...]
     keyword: str  # its name in Python's messages, if that is not the attribute's
     kind: Kind
+    repeats: bool  # whether it may be given many times; its value is then a tuple
     is_seismic: bool  # of an output file that holds traces, and so may replace traces
 
 
@@ -58,6 +66,7 @@ class Option(Generic[T_co]):
         self.aliases = details.get("aliases", ())
         self.keyword = details.get("keyword", "")
         self.kind = details.get("kind", Kind.SETTING)
+        self.repeats = details.get("repeats", False)
         self.is_seismic = details.get("is_seismic", False)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -86,6 +95,12 @@ def required(key: str, meaning: str, placeholder: str, parse: Parser[T], **detai
     return Option(key, meaning, placeholder, parse, REQUIRED, details)
 
 
+def repeated(
+    key: str, meaning: str, placeholder: str, parse: Parser[T], **details: Unpack[Details]
+) -> Option[tuple[T, ...]]:
+    return Option(key, meaning, placeholder, parse, (), Details(default_text="none", repeats=True) | details)
+
+
 def switch(key: str, meaning: str, **details: Unpack[Details]) -> Option[bool]:
     return Option(key, meaning, "", None, False, details)
 
@@ -103,10 +118,12 @@ def output_file(key: str, meaning: str, **details: Unpack[Details]) -> Option[st
 class Range:
     """Two options for the first and the last of some positions. On an instance it is a `Span`."""
 
-    def __init__(self, first_key: str, last_key: str, what: str, kind: Kind = Kind.SETTING) -> None:
+    def __init__(
+        self, first_key: str, last_key: str, what: str, kind: Kind = Kind.SETTING, others: Others | None = None
+    ) -> None:
         self.first = option(first_key, f"first {what}", "n", integer(0), 0, default_text="the first")
         self.last = option(last_key, f"last {what}", "n", integer(0), 0, default_text="the last")
-        self.kind = kind
+        self.kind, self.others = kind, others
 
     @overload
     def __get__(self, command: None, owner: type) -> Self: ...
@@ -123,11 +140,14 @@ class Range:
         return span
 
 
-def record_range(what: str) -> Range:
-    """The legacy -rs and -re. `what` completes the help's "first ..." and "last ...", as "record to keep" does."""
-    return Range("-rs", "-re", what, Kind.RECORDS)
+def record_range(what: str, others: Others | None = None) -> Range:
+    """The legacy -rs and -re. `what` completes the help's "first ..." and "last ...", as "record to keep" does.
+
+    Unless `others` says what becomes of the other records, the range is for the tool itself to act on.
+    """
+    return Range("-rs", "-re", what, Kind.RECORDS, others)
 
 
-def trace_range(what: str) -> Range:
+def trace_range(what: str, others: Others | None = None) -> Range:
     """The legacy -ns and -ne."""
-    return Range("-ns", "-ne", what, Kind.TRACES)
+    return Range("-ns", "-ne", what, Kind.TRACES, others)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
-from usp.io.streams.dataset import Input
+from usp.io.headers.values import Header
+from usp.io.streams.dataset import Input, Source
+from usp.io.streams.further import Further
 from usp.record import Record, Stream
 from usp.span import EVERYTHING, Span
 from usp.tool.notes import Notes, Totals
@@ -34,6 +36,7 @@ class Shape(NamedTuple):
     records: Span = EVERYTHING  # those that reach `work`; the others are dropped
     copies: int = 1  # records that come out for each; 0 if only `finish` makes one
     traces: int | Callable[[int], int] | None = None  # in each of those: a number, or a function of the input's
+    joins: bool = False  # whether all that comes out is then one record
 
     @property
     def keeps_all(self) -> bool:
@@ -84,7 +87,17 @@ class Plan(NamedTuple):
     accepts: Accepts = Accepts.TIME_SERIES
     # Whether it computes new samples. If so, marks such as 1e30 are 0 by then, and its results must be finite.
     computes: bool = True
+    writes: tuple[Header, ...] = ()  # the header words that `work` sets, which may change how records are grouped
+    further: tuple[Further, ...] = ()  # more inputs, whose samples come with each record
     neighbours: Neighbours | None = None
     replacement: Input | None = None  # the records that `work` gets, if the tool has used up its input to make them
     keeps_trailer: bool = False  # whether SEG-Y's closing text stays the input's, and is not the replacement's
     sees_non_finite: bool = False  # whether NaN and infinite samples reach `work`, and may come out of it
+
+    @property
+    def runs_in_order(self) -> bool:
+        """Whether it must see all its input in the user's process, so that workers cannot share it."""
+        return self.replacement is not None or bool(self.further)
+
+
+Planner = Callable[[Source, Notes], Plan]  # what a tool's `prepare` returns

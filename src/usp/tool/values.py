@@ -37,6 +37,7 @@ def _bounded(
             raise ValueError(kind)
         return value
 
+    parse.__dict__["takes_number"] = True
     return parse
 
 

@@ -83,7 +83,7 @@ def header_words(record: Record) -> dict[str, list[int]]:
 
 def label_word(stream: Stream) -> Word | None:
     """The word that numbers the records, if there is one."""
-    return words.named(stream, "RecNum") if stream.key is not None or stream.format.fixed_records else None
+    return words.named(stream, "RecNum") if stream.key is not None or stream.format.is_usp else None
 
 
 def columns_of(record: Record, positions: Integers, traces: int) -> Integers | None:

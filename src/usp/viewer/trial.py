@@ -145,7 +145,13 @@ def _on_one_record(survey: Survey, ledgers: list[Ledger], number: int) -> Iterat
             leg = plan_leg(waiting, _NotMade(_output_of(legs, survey), source.name, None) if legs else source)
             first = leg.steps[0]
             is_regrouped = not legs and first.input != survey.stream
-            if first.plan.replacement or (legs and first.plan.neighbours) or is_regrouped or leg.shape.copies != 1:
+            if (
+                first.plan.runs_in_order
+                or leg.regroups
+                or (legs and first.plan.neighbours)
+                or is_regrouped
+                or leg.shape.copies != 1
+            ):
                 raise _NeedsWholeRunError
             legs.append(leg)
             waiting = waiting[len(leg.steps) :]

@@ -13,6 +13,7 @@ from usp.engine.cluster.connection import connect
 from usp.engine.cluster.pieces import SharedDataset
 from usp.engine.cluster.tasks import Piece, Process
 from usp.engine.flow import Count, open_input, run_leg
+from usp.engine.joining import split_after
 from usp.engine.ledger import Ledger, commit_all
 from usp.engine.leg import Leg
 from usp.engine.log import Log
@@ -22,13 +23,15 @@ from usp.io.files.output import OutputFile
 from usp.io.streams.dataset import FileDataset
 from usp.io.streams.writer import Writer
 from usp.progress import Progress
+from usp.tool.base import PrintingTool
 
 
 def run_on_cluster(
     ledgers: Sequence[Ledger], workers: int | None, address: str | None, threads: int | None, log: Log
 ) -> None:
     path = _shared_file(ledgers[0].tool.input_path, "-N")
-    output = _shared_file(ledgers[-1].tool.output_path, "-O")
+    prints = isinstance(ledgers[-1].tool, PrintingTool)  # then scratch files go beside the input, and none is kept
+    output = f"{path}.scratch" if prints else _shared_file(ledgers[-1].tool.output_path, "-O")
     if address is not None and threads is not None:
         log.warn("--threads has no effect with --scheduler, whose workers have their own")
     with ExitStack() as stack:
@@ -46,20 +49,21 @@ def run_on_cluster(
         while remaining:
             source = SharedDataset(path, local, cluster)
             leg = plan_leg(remaining, source)
-            own, remaining = remaining[: len(leg.steps)], remaining[len(leg.steps) :]
+            own, remaining = split_after(leg, remaining)
             with scratch.pop_all():
                 file = scratch.enter_context(OutputFile(output, shared=True)) if remaining else final
                 if remaining:
                     writer = Writer(file, leg.target, leg.target.order, lambda _: None)
                 else:
                     writer = Writer(file, leg.target, own[-1].tool.output_order, own[-1].log.warn)
-                if (replacement := leg.steps[0].plan.replacement) is None:
+                if not (plan := leg.steps[0].plan).runs_in_order:
                     count = _write_on_workers(leg, own, source, writer)
-                else:  # these records exist only in this process
-                    count = Count()
-                    stack.enter_context(closing(replacement))
-                    trailer = trailer if leg.steps[0].plan.keeps_trailer else replacement.trailer
-                    for record in run_leg(leg, own, replacement, threads, count, None, writer.encoder):
+                else:
+                    count, records = Count(), plan.replacement or local
+                    if plan.replacement is not None:
+                        stack.enter_context(closing(plan.replacement))
+                        trailer = trailer if plan.keeps_trailer else plan.replacement.trailer
+                    for record in run_leg(leg, own, records, threads, count, None, writer.encoder):
                         writer.write(record.block)
                 writer.finish(count.traces, trailer, count.longest_record if leg.counts_ensemble else None)
             if remaining:
@@ -68,7 +72,7 @@ def run_on_cluster(
                 with raised_by(reader.tool.name):
                     local = FileDataset(path, reader.tool.overrides(), reader.log.warn, name)
                 scratch.callback(local.close)
-        commit_all(final, ledgers)
+        commit_all(None if prints else final, ledgers)
 
 
 def _shared_file(path: str | None, key: str) -> str:

@@ -12,7 +12,7 @@ from usp.format import Format
 from usp.io.formats import first_sizes
 from usp.io.formats.layout import check_record_size
 from usp.io.formats.usp import packing
-from usp.io.headers.tables import SEGY, USP
+from usp.io.headers.tables import SEGY, SEGY_IN_USP, USP
 from usp.io.headers.words import store
 from usp.record import NATIVE, Record, Stream
 
@@ -28,7 +28,7 @@ def converted_stream(stream: Stream, format: Format, warn: Warn) -> Stream:
         NATIVE,
         stream.samples,
         stream.interval_us,
-        key=SEGY["fldr"] if stream.format.fixed_records else stream.key,
+        key=SEGY["fldr"] if stream.format.is_usp else stream.key,
         outer_key=stream.outer_key,
         record_count=stream.record_count,
         delay_ms=stream.first_delay_ms,
@@ -36,6 +36,11 @@ def converted_stream(stream: Stream, format: Format, warn: Warn) -> Stream:
         first_sizes=stream.first_sizes._replace(has_packed_headers=False),
         restamp=True,
     )
+    if (key := stream.declared_key) is not None:
+        if format.is_usp:  # which keeps only some words
+            result = replace(result, declared_key=key if all(word.name in SEGY_IN_USP for word in key) else None)
+        else:
+            result = result.keyed_by(*key) if stream.format.is_usp else replace(result, declared_key=key)
     result = first_sizes.with_record_length(result, stream.traces_per_record)
     return format.with_new_header(format.storable(result, warn, is_converted=True), stream, warn)
 
@@ -48,7 +53,7 @@ def check_joinable(first: Stream, other: Stream, names: tuple[str, str]) -> None
     ]
     if first.extra_headers or first.format == other.format:
         differences.append((first.extra_headers, other.extra_headers, "additional trace headers"))
-    if first.format.fixed_records and other.format.fixed_records:
+    if first.format.is_usp and other.format.is_usp:
         differences.append((first.first_delay_ms, other.first_delay_ms, "ms of delay"))
     if {first.length_unit, other.length_unit} == {"m", "ft"}:
         raise DataError(f"{names[1]} is in {other.length_unit}, but {names[0]} in {first.length_unit}; keep them apart")

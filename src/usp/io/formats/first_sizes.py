@@ -17,7 +17,8 @@ MOST_CARRIERS = 0xFFFF // _CARRIER
 def encode(stream: Stream) -> list[int]:
     """The letters of the axes, some flags, and three sizes in two halves each, the high one first."""
     first = stream.first_sizes
-    flags = _FIRST_AXES.index(first.axes) | _MAY_VARY * first.may_vary | _PACKED * first.has_packed_headers
+    flags = _FIRST_AXES.index(first.axes if first.axes.letters else GATHER)  # a declaration holds any others
+    flags |= _MAY_VARY * first.may_vary | _PACKED * first.has_packed_headers
     flags |= _CARRIER * first.carriers
     halves = [half for size in (first.samples, first.traces, first.filled_traces) for half in divmod(size, 2**16)]
     return [int.from_bytes(stream.axes.letters.encode(), "big"), flags, *halves]

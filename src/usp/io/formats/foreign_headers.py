@@ -8,10 +8,10 @@ import numpy as np
 from usp.arrays import Mask
 from usp.errors import Warn
 from usp.io.formats.registry import FORMATS, SU
-from usp.io.formats.su.format import FEET, UNIT_WORD, clear_transform_words, looks_like_float
+from usp.io.formats.su.format import FEET, UNIT_WORD, clear_declaration, clear_transform_words, looks_like_float
 from usp.io.formats.trace_header import SCALED_TIMES, TraceHeaderFormat, standard_reversal
 from usp.io.formats.usp import packing, translation
-from usp.io.headers import former
+from usp.io.headers import before_transform
 from usp.io.headers.tables import SEGY, USP
 from usp.io.headers.words import store, whole
 from usp.record import Record, Stream
@@ -24,6 +24,8 @@ _SU_UNSCALE = slice(200, 204)
 def carry_headers(record: Record, result: Record, warn: Warn) -> None:
     """Fill the result's blank headers from the record's."""
     source, target = record.stream, result.stream
+    if source.format == SU != target.format and (source.declared_key is not None or not source.axes.letters):
+        clear_declaration(record := without_samples(record))
     if source.format == target.format:
         _copy_headers(record, result)
     elif source.axes.is_transform:
@@ -61,14 +63,14 @@ def _translate_transform(record: Record, result: Record, warn: Warn) -> None:
     record = without_samples(record)
     if source == SU:
         clear_transform_words(record)
-    not_live, added = former.not_live(record), former.added(record)
+    not_live, added = before_transform.not_live(record), before_transform.added(record)
     if isinstance(source, TraceHeaderFormat) and isinstance(target, TraceHeaderFormat):
         _copy_headers(record, result)
         _mend_between_segy_and_su(record, source, result, warn)
     elif isinstance(source, TraceHeaderFormat):
         translation.to_usp(record, source, result, lambda _: None)  # what that loses is packed
         USP["StaCor"].view(result.headers, result.stream.order)[result.dead & ~record.dead] = 0
-        former.mark(result, not_live, added)
+        before_transform.mark(result, not_live, added)
         packing.pack(record, result, warn)
     else:
         packed = list(packed_records(record))
@@ -76,7 +78,7 @@ def _translate_transform(record: Record, result: Record, warn: Warn) -> None:
             translation.from_usp(record, result, warn)
             SEGY["tstat"].view(result.headers, result.stream.order)[not_live | added] = 0
             result.mark_dead(not_live)
-            former.mark(result, not_live, added)
+            before_transform.mark(result, not_live, added)
         for rows, own in packed:
             unpacked = Record.blank(replace(result.stream, samples=0), len(own))
             _copy_headers(own, unpacked)

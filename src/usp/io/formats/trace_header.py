@@ -10,10 +10,10 @@ from usp.arrays import Bytes, Floats, Integers, Mask, distinct
 from usp.errors import Warn
 from usp.format import Format
 from usp.io.headers.kinds import IS_SEISMIC
-from usp.io.headers.tables import SEGY, USP_IN_SEGY, byte_reversal
+from usp.io.headers.tables import SCALARS, SEGY, USP_IN_SEGY, byte_reversal
 from usp.record import Order, Record, Stream, Word
 
-SCALED_TIMES = [word for word in SEGY.values() if 94 <= word.offset < 114]  # those that SEG-Y's time scalar governs
+SCALED_TIMES = [SEGY[name] for name, scalar in SCALARS.items() if scalar == "sctrh"]
 _NUMBERING = [SEGY[name] for name in ("fldr", "ep", "cdp", "iline", "xline")]
 _ANGLE_UNITS = (2, 3, 4)  # bytes 89-90: seconds of arc; degrees; degrees, minutes and seconds
 _UNNAMED = {str(byte): Word(str(byte), byte - 1, "i4") for byte in range(221, 240, 4)}
@@ -37,7 +37,7 @@ class TraceHeaderFormat(Format):
     words = SEGY | _UNNAMED
     dead_mark = SEGY["trid"], 2
     crossline_words = SEGY["xline"], SEGY["cdp"], SEGY["iline"]
-    fixed_records = False
+    is_usp = False
 
     def word_for_mnemonic(self, mnemonic: str, key: Word | None) -> Word | None:
         return key if mnemonic == "RecNum" and key is not None else USP_IN_SEGY.get(mnemonic)
@@ -67,7 +67,7 @@ class TraceHeaderFormat(Format):
         return self.time_ms(record, SEGY["delrt"])
 
     def lengths(self, record: Record, name: str) -> Floats:
-        return record.scaled(SEGY[name], SEGY["scalel" if name.endswith("elev") else "scalco"])
+        return record.scaled(SEGY[name], SEGY[SCALARS.get(name, "scalco")])
 
     def has_angles(self, record: Record) -> Mask:
         unit = record.word(SEGY["counit"])

@@ -58,10 +58,16 @@ SU_TRACE_COUNT = Word("ntr", 204, "i4")
 # SEG-Y name to USP mnemonic, by the scalar that governs the SEG-Y word.
 NUMBERS = {"fldr": "PrRcNm", "tracf": "PrTrNm", "cdpt": "TrcNum", "iline": "LinInd", "xline": "DphInd", "sp": "SrcLoc"}
 UNSCALED = {"nhs": "FoldNm", "offset": "DstSgn"}
-ELEVATIONS = {"gelev": "GrpElv", "selev": "SrPtEl", "sdepth": "ShtDep", "gdel": "RfSrEl"}
+ELEVATIONS = {"gelev": "GrpElv", "selev": "SrPtEl", "sdepth": "ShtDep", "gdel": "RfSrEl", "swdep": "WDepDP"}
 COORDINATES = {"sx": "SrPtXC", "sy": "SrPtYC", "gx": "RcPtXC", "gy": "RcPtYC", "cdpx": "CDPBCX", "cdpy": "CDPBCY"}
 TIMES = {"sut": "UphlTm", "sstat": "InStAp", "gstat": "RcStAp", "tstat": "StaCor"}
 _PAIRS = NUMBERS | UNSCALED | ELEVATIONS | COORDINATES | TIMES
+
+SCALARS = {
+    **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
+    **dict.fromkeys(COORDINATES, "scalco"),
+    **{name: "sctrh" for name, word in SEGY.items() if 94 <= word.offset < 114},
+}
 
 SEGY_IN_USP = {name: USP[mnemonic] for name, mnemonic in _PAIRS.items()} | {
     "fldr": USP["PrRcNm"]._replace(fallback=USP["RecNum"]),

@@ -55,12 +55,18 @@ def _known_word(name: str) -> tuple[Word, bool]:
     raise ParameterError(f"no header word is called {name}; {remedy}")
 
 
-def _at_byte(byte: int) -> Word:
+def word_at_byte(byte: int) -> Word | None:
     for word in SEGY.values():
         if word.offset == byte - 1:
             return word
     if 219 <= byte <= 239 and byte % 2:  # writers keep their own line numbers here, mostly in four bytes
         return Word(f"byte {byte}", byte - 1, "i4" if byte <= 237 else "i2")
+    return None
+
+
+def _at_byte(byte: int) -> Word:
+    if word := word_at_byte(byte):
+        return word
     nearest = min(SEGY.values(), key=lambda word: (word.offset >= byte, abs(word.offset - byte)))
     raise ParameterError(f"no SEG-Y header word starts at byte {byte}; {nearest.name} starts at {nearest.offset + 1}")
 
@@ -93,13 +99,17 @@ def whole(values: Floats, limitation: str, warn: Warn, tolerance: float = 1e-4) 
     return rounded
 
 
-def with_scalar(scalar: str, **values: Floats) -> dict[str, Any]:
-    """The words under the coarsest SEG-Y scalar that keeps them exact, or else the finest that fits."""
-    numbers = np.concatenate(list(values.values()))
-    largest = np.iinfo(SEGY[next(iter(values))].kind).max
+def exact_factor(numbers: Floats, word: Word) -> int:
+    """The least power of ten that makes the numbers whole, or else the greatest with which they fit the word."""
+    largest = np.iinfo(word.kind).max
     factors = [factor for factor in (1, 10, 100, 1000, 10000) if np.abs(numbers).max() * factor <= largest] or [1]
     exact = (factor for factor in factors if np.allclose(numbers * factor, np.rint(numbers * factor), 0, 1e-6))
-    factor = next(exact, factors[-1])
+    return next(exact, factors[-1])
+
+
+def with_scalar(scalar: str, **values: Floats) -> dict[str, Any]:
+    """The words under the coarsest SEG-Y scalar that keeps them exact, or else the finest that fits."""
+    factor = exact_factor(np.concatenate(list(values.values())), SEGY[next(iter(values))])
     return {word: value * factor for word, value in values.items()} | {scalar: -factor if factor > 1 else 1}
 
 
@@ -115,10 +125,35 @@ def number_traces(record: Record, warn: Warn) -> None:
         store(record, named(record.stream, mnemonic), record.positions, warn, is_label=True)
 
 
+def number_usp_record(record: Record, number: int, warn: Warn) -> None:
+    """Set RecNum and TrcNum, which only USP has, of a record that is made of other records' traces."""
+    if record.stream.format.is_usp:
+        store(record, USP["RecNum"], number, warn, is_label=True)
+        store(record, USP["TrcNum"], record.positions, warn, is_label=True)
+
+
 def record_label(record: Record, word: Word, live: Mask | None = None) -> int:
     """A word of the record's first live trace."""
     headers = record.opening_headers_given(live)
     return int(record.stream.read_word(headers if len(headers) else record.headers, word)[0])
+
+
+def depth_point_word(stream: Stream) -> Word:
+    """The CDP number, or in SEG-Y and SU the cross-line if the first live trace has only that."""
+    word = named(stream, "DphInd")
+    if word.fallback is None:
+        return word
+    own = word._replace(fallback=None)
+    return own if stream.first_value(own) and not stream.first_value(word.fallback) else word.fallback
+
+
+def is_filler(record: Record) -> Mask:
+    """Which traces only fill a record up: they are not live, and have no samples, offset or receiver."""
+    found: Mask = ~record.live
+    if found.any():
+        found &= ~np.any([record.word(named(record.stream, name)) for name in ("DstSgn", "RcPtXC")], axis=0)
+        found[found] = ~record.samples[found].any(axis=1)
+    return found
 
 
 def has_bin_numbers(record: Record) -> bool:

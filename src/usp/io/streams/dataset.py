@@ -16,7 +16,7 @@ from usp.io.formats.samples import IBM, IEEE, INT32, ibm_looks_like_ieee, look_l
 from usp.io.formats.trace_header import TraceHeaderFormat
 from usp.io.formats.undefined import zero_undefined
 from usp.io.formats.usp import line_header
-from usp.io.headers import former
+from usp.io.headers import before_transform
 from usp.io.headers.tables import SEGY
 from usp.io.headers.words import find_word
 from usp.io.streams.grouping import Grouper
@@ -87,10 +87,10 @@ class Dataset:
         self._replay, self._first_record = Replay(traces), 1
         if interval_ms is not None:
             stream = replace(stream, interval_us=1000 * interval_ms).resampled()
-            if stream.format.fixed_records:
+            if stream.format.is_usp:
                 stream = replace(stream, time_unit_us=line_header.time_unit_for(1000 * interval_ms))
         if delay_ms is not None:
-            stream = replace(stream, delay_ms=delay_ms, restamp=stream.restamp or stream.format.fixed_records)
+            stream = replace(stream, delay_ms=delay_ms, restamp=stream.restamp or stream.format.is_usp)
         if stream.traces_per_record and self.total_traces:
             stream = replace(stream, record_count=-(-self.total_traces // stream.traces_per_record))
         self.stream = replace(stream, key=None, outer_key=None, other_key=None, first_header=b"")
@@ -113,10 +113,10 @@ class Dataset:
     def _stream_with_key(self, key: str | KeyHint | None) -> Stream:
         """The stream with its record key set: from --key if `key` is text, and otherwise guessed from the headers."""
         stream = self.stream
-        if not stream.format.fixed_records:
+        if not stream.format.is_usp:
             stream = replace(stream, record_count=None)
         if not isinstance(key, str):
-            if stream.format.fixed_records:
+            if stream.format.is_usp:
                 return replace(stream, traces_per_record=stream.format.record_length(stream))
             named = None if key is None else find_word(key.word, stream)
             choice = choose_key(stream, self._look_up_to_damage(), named, key is not None and key.suits_single_traces)
@@ -138,7 +138,7 @@ class Dataset:
         found: Bytes | None = None
         seen, most = 0, max(1, 8 * MEGABYTE // stream.trace_bytes)
         while seen < most and (block := traces.read(1 + seen)) is not None:
-            seen, live = seen + len(block), former.was_live(Record(stream, block)) & ~stream.blank(block)
+            seen, live = seen + len(block), before_transform.was_live(Record(stream, block)) & ~stream.blank(block)
             if found is None or live.any():
                 found = block[live.argmax(), stream.header_start : stream.samples_start]
             if live.any():
@@ -214,8 +214,8 @@ class Dataset:
 class FileDataset(Dataset):
     """A data set read from a path or, if that is None, from standard input."""
 
-    def __init__(self, path: str | None, given: Overrides, warn: Warn, name: str | None = None) -> None:
-        self._source = source = ByteSource(path, name)
+    def __init__(self, path: str | ByteSource | None, given: Overrides, warn: Warn, name: str | None = None) -> None:
+        self._source = source = path if isinstance(path, ByteSource) else ByteSource(path, name)
         try:
             self.stored_format = detect.detect_format(source, given)
             self.layout: Layout | None = None

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from usp.io.headers import former
+from usp.io.headers import before_transform
 from usp.io.streams.dataset import Dataset, Input, Relay
 from usp.io.streams.keys import KeyHint
 from usp.overrides import Overrides
@@ -24,8 +24,9 @@ class GivenRecords:
 
     def __init__(self, stream: Stream, records: Iterator[Record], name: str, total_traces: int | None = None) -> None:
         self.name, self.total_traces = name, total_traces
+        self.extent: tuple[int, int | None] | None = None  # the longest record and their number, where known
         first = next(records)
-        header = first.headers[former.was_live(first).argmax()].tobytes()
+        header = first.headers[before_transform.was_live(first).argmax()].tobytes()
         self.stream = replace(stream, other_key=None, first_header=header)
         self._parts = self._numbered(chain([first], records))
 

@@ -110,8 +110,8 @@ class Grouper:
         while len(rows):
             if self._held == self._part:
                 yield self._release(last=False)
-            room = len(rows) if fixed is None else fixed - self._skipped - self._held
-            taken = rows[: room if self._part is None else min(room, self._part - self._held)]
+            capacity = len(rows) if fixed is None else fixed - self._skipped - self._held
+            taken = rows[: capacity if self._part is None else min(capacity, self._part - self._held)]
             self._pending.append(taken)
             self._held += len(taken)
             check_record_size(self._stream, self._held, self._number)

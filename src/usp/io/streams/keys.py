@@ -12,7 +12,8 @@ from usp.io.streams.sorting import BIN, SHORTEST_LIKELY_LINE, Candidate, rank
 from usp.record import Stream, Word
 
 _CONVINCING_RECORDS = 5
-_CLEAR_LEAD, _SURE_LEAD = 4, 14  # points: to take a key with no warning, and to stop looking
+_FEWEST_FOR_DOUBT = 8  # traces; fewer show too few signs for the scores to be compared
+_CLEAR_LEAD, _SURE_LEAD = 7, 28  # points: to take a key with no warning, and to stop looking
 _RECORD_WORDS = ("fldr", "cdp", "iline", "ep", "xline")  # the preferred first, where they mark the same records
 
 
@@ -35,16 +36,37 @@ class KeyHint(NamedTuple):
 
 
 def choose_key(stream: Stream, traces: Traces, named: Word | None = None, single_traces: bool = False) -> Choice:
-    """Guess the record key from the first traces. `named` and `single_traces` come from a tool's `KeyHint`."""
+    """The declared record key, or a guess from the first traces. `named` and `single_traces` are a tool's `KeyHint`."""
     for look in growing_looks(stream, traces):
-        best, *others = rank(look)
-        lead = best.score - others[0].score if others else np.inf
-        if lead >= _SURE_LEAD and best.starts.sum() >= _CONVINCING_RECORDS and not _may_be_survey_edge(look, best):
+        choice, is_sure = _declared(stream, look) or _guess(look)
+        if is_sure:
             break
+    return choice if named is None else _adjust_to_named_word(look, choice, named, single_traces)
+
+
+def _declared(stream: Stream, look: Look) -> tuple[Choice, bool] | None:
+    """Other programs keep our declaration while they sort or stack the traces, so the headers must bear it out."""
+    if (words := stream.declared_key) is None:
+        return None
+    key, outer, *_ = *words, None, None
+    choice, are_single = Choice(key, outer), len(look) > 1 and look.starts(*words).all()
+    if not stream.axes.letters:
+        return choice, True
+    if (not words and look.is_prestack) or look.comes_back(*words) or (are_single and not look.changes("offset")):
+        return None
+    return choice, not are_single
+
+
+def _guess(look: Look) -> tuple[Choice, bool]:
+    best, *others = rank(look)
+    others = [other for other in others if other.starts[1:].any() or best.may_be_one_line]
+    if len(look) < _FEWEST_FOR_DOUBT and best.starts[1:].any():
+        others = []
+    lead = best.score - others[0].score if others else np.inf
     key, outer, *_ = [*(SEGY[name] for name in _key_words(look, best)), None, None]
     other = None if lead >= _CLEAR_LEAD else _key_words(look, others[0])[0] if others[0].starts[1:].any() else "none"
-    choice = Choice(key, outer, other)
-    return choice if named is None else _adjust_to_named_word(look, choice, named, single_traces)
+    is_sure = lead >= _SURE_LEAD and best.starts.sum() >= _CONVINCING_RECORDS and not _may_be_survey_edge(look, best)
+    return Choice(key, outer, other), bool(is_sure)
 
 
 def _may_be_survey_edge(look: Look, best: Candidate) -> bool:

@@ -35,14 +35,24 @@ class Candidate(NamedTuple):
     kind: str
     words: tuple[str, ...]
     starts: Mask
+    signs: list[str]
+
+    @property
+    def may_be_one_line(self) -> bool:
+        """Whether something runs straight on through its records, as it does along a stack."""
+        return not self.starts[1:].any() or any(
+            sign.endswith(("run on", "runs on", "single fold")) for sign in self.signs
+        )
 
 
 def rank(look: Look) -> list[Candidate]:
     """The best candidate for each grouping of the traces that the headers allow, the likeliest first."""
     scored = [
-        Candidate(sum(POINTS.get(kind, {}).get(sign, 0) for sign in signs), kind, words, starts)
+        Candidate(sum(POINTS.get(kind, {}).get(sign, 0) for sign in signs), kind, words, starts, signs)
         for kind, words, starts, signs in candidates(look)
     ]
+    if any(one.words == ("fldr",) and not one.may_be_one_line for one in scored):
+        scored = [one for one in scored if one.starts[1:].any()]
     best: dict[bytes, Candidate] = {}
     for candidate in sorted(scored, key=lambda candidate: -candidate.score):
         best.setdefault(candidate.starts.tobytes(), candidate)
@@ -53,12 +63,21 @@ def candidates(look: Look) -> Iterator[tuple[str, tuple[str, ...], Mask, list[st
     """Each kind of record that some words could mark: the kind, the words, the grouping and its signs."""
     yield "one line", (), look.starts(), []
     signs = cache(partial(_signs, look))
+    is_one_shot_point = look.is_prestack and look.stays(SOURCE, RECEIVER, look.starts()) is True
     for kind, keys in _KEYS.items():
-        for words in keys:
-            is_set = look.is_set(*words) if words in (SOURCE, RECEIVER) else look.is_set(words[0])
-            is_set &= not (words == ("tracf",) and look.changes(*RECEIVER))  # a rolling channel is no receiver
-            if is_set and len(look) >= _LEAST_MEAN_LENGTH * (starts := look.starts(*words)).sum():
-                yield kind, words, starts, [words[0], *(sign for sign, shows in signs(words).items() if shows)]
+        for words in keys if kind == "shots" or not is_one_shot_point else ():
+            if _may_mark_records(look, words):
+                shown = [sign for sign, shows in signs(words).items() if shows]
+                yield kind, words, look.starts(*words), [words[0], *shown]
+
+
+def _may_mark_records(look: Look, words: tuple[str, ...]) -> bool:
+    if words == ("tracf",) and look.changes(*RECEIVER):  # a channel of a rolling spread is no receiver
+        return False
+    if words == ("offset",) and not (look.changes("offset") and look.changes(*BIN, *SOURCE, "fldr", "ep")):
+        return False
+    is_set = look.is_set(*words) if words in (SOURCE, RECEIVER) else look.is_set(words[0])
+    return is_set and len(look) >= _LEAST_MEAN_LENGTH * look.starts(*words).sum()
 
 
 def _signs(look: Look, words: tuple[str, ...]) -> dict[str, bool]:
@@ -102,8 +121,9 @@ def _signs(look: Look, words: tuple[str, ...]) -> dict[str, bool]:
         "bins run on": any(runs_on[name] for name in bins),
         "field records run on": bool(runs_on.get("fldr")),
         "source points run on": bool(runs_on.get("ep")),
-        "one source": look.stays(SOURCE, RECEIVER, look.starts()) is True,
         "one field record": look.is_set("fldr") and not look.changes("fldr"),
+        "short in a stack": typical < SHORTEST_LIKELY_LINE and look.is_monotonic("cdp") and len(set(lengths)) > 2,
+        "short, with one offset": typical < SHORTEST_LIKELY_LINE and bins == ["cdp"] and not look.is_prestack,
         "thin lines": leaps and typical < SHORTEST_LIKELY_LINE and lengths.min() > 1,
         "long runs of bins": typical >= SHORTEST_LIKELY_LINE and bins == ["cdp"] and look.is_monotonic("cdp"),
     }

@@ -79,6 +79,7 @@ class Writer:
         """
         stream, order = self.encoder.stream, self.encoder.order
         stanzas = trailer() if stream.format.has_trailer(stream) else b""
+        self.begin()
         self.file.write(stanzas)
         for offset, count in stream.format.final_counts(stream, order, traces, longest_record).items():
             self.file.patch(offset, count)

@@ -3,11 +3,21 @@
 from collections.abc import Sequence
 from typing import Any
 
-from usp.errors import ParameterError, Warn
-from usp.tool.base import PlottingTool
-from usp.tool.options import Kind, option, output_file, record_range, switch, trace_range
-from usp.tool.shared import pick_unit_option
-from usp.tool.values import choice, number
+from usp.tool import (
+    Kind,
+    Others,
+    ParameterError,
+    PlottingTool,
+    Warn,
+    choice,
+    number,
+    option,
+    output_file,
+    pick_unit_option,
+    record_range,
+    switch,
+    trace_range,
+)
 
 _TYPES = ("on", "off", "nearon", "nearoff", "diston", "distoff")
 
@@ -47,7 +57,7 @@ class Bdmute(PlottingTool):
     no_interpolation = switch("-nointerp", "mute only records that were picked")
     ignore_sign = switch("-A", "diston and distoff ignore the sign of offsets")
     kept_traces = trace_range("trace to keep")
-    kept_records = record_range("record to keep")
+    kept_records = record_range("record to keep", Others.DROP)
     pick_unit = pick_unit_option()
 
     def __init__(self, given: dict[str, Any], typed: Sequence[str] = (), operands: Sequence[str] = ()) -> None:

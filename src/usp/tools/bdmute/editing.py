@@ -7,20 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.errors import ParameterError, Warn
-from usp.io.headers import words
-from usp.io.headers.geometry import trace_offsets
 from usp.params import picks
 from usp.params.columns import SAMPLES
 from usp.params.pick_unit import PickUnit, pick_unit, usual_unit
 from usp.params.picks import Pick, Segments
 from usp.params.rewriting import Values
-from usp.record import Record, Stream, Word
-from usp.tool.base import Tool
+from usp.tool import ParameterError, Tool, Warn
 from usp.tool.editing import PickKind, Scales, Shown
-from usp.tool.notes import Notes
 from usp.tool.table_editing import Table, TableEditor, Vertex
+from usp.tool.work import Floats, Notes, Record, Stream, Word, trace_offsets, words
 from usp.tools.bdmute import Bdmute
 from usp.tools.bdmute.muting import record_word
 from usp.tools.bdmute.pick_file import BREAKS_HEADING, POSITION_HEADING, parse_file, picks_of

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats
+from usp.tool import choice
 from usp.tool.arrays import call, checked, live_traces, per_trace, stated_interval, traces_copy
-from usp.tool.values import choice
+from usp.tool.work import Floats
 from usp.tools.bdmute import Bdmute
 from usp.tools.bdmute.mute import apply_mute
 

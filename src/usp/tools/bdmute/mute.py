@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from usp.arrays import Floats
 from usp.params.between import neighbours
+from usp.tool.work import Floats
 
 Curve = Sequence[tuple[float, float]]  # (place, time), in order of place
 

@@ -6,19 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
-from usp.errors import DataError, Warn
-from usp.io.headers import words
-from usp.io.headers.geometry import offset_word, trace_offsets
-from usp.record import Record, Stream, Word
-from usp.span import EVERYTHING
-from usp.tool.notes import Notes
-from usp.tool.plan import Shape
+from usp.tool import EVERYTHING, DataError, Warn
+from usp.tool.work import Floats, Mask, Notes, Record, Shape, Stream, Word, offset_word, trace_offsets, words
 from usp.tools.bdmute import Bdmute
 
 
 def kept_shape(tool: Bdmute) -> Shape:
-    return Shape(tool.kept_records, traces=None if tool.kept_traces == EVERYTHING else tool.kept_traces.size)
+    return Shape(traces=None if tool.kept_traces == EVERYTHING else tool.kept_traces.size)
 
 
 def record_word(stated: str | None, stream: Stream, warn: Warn) -> Word | None:

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.errors import Warn
 from usp.params import picks
 from usp.params.columns import SAMPLES, TIME, TRACE, Column, vocabulary
 from usp.params.pick_unit import PickUnit
 from usp.params.text import read_text, table_lines
-from usp.record import Stream
+from usp.tool import Warn
+from usp.tool.work import Floats, Stream
 from usp.tools.bdmute import Bdmute
 
 _LONGEST_TIME_IN_SECONDS = 20

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import BLUE, RED, Scale, Section, show_sections, zoom
-from usp.record import Record
+from usp.tool.work import Floats, Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,16 +7,23 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
-from usp.errors import Warn
-from usp.io.headers import words
-from usp.io.streams.dataset import Source
-from usp.io.streams.keys import KeyHint
 from usp.params.pick_unit import pick_unit, usual_unit
-from usp.record import Record, Stream
-from usp.tool import report
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Needs, Plan
+from usp.tool import Warn
+from usp.tool.work import (
+    Floats,
+    Integers,
+    KeyHint,
+    Mask,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Source,
+    Stream,
+    Totals,
+    report,
+    words,
+)
 from usp.tools.bdmute import Bdmute
 from usp.tools.bdmute.mute import PickedRecords, apply_mute
 from usp.tools.bdmute.muting import Muting, kept_shape

@@ -1,9 +1,6 @@
 """The parameters of clean."""
 
-from usp.errors import ParameterError, Warn
-from usp.tool.base import Tool
-from usp.tool.options import option, record_range, switch, trace_range
-from usp.tool.values import number
+from usp.tool import Others, ParameterError, Tool, Warn, number, option, record_range, switch, trace_range
 
 SMALLEST_UPPER_LIMIT = 0.001  # a -t under this is a lower limit, as the original's was
 
@@ -25,8 +22,8 @@ class Clean(Tool):
         "--above", "also zero samples larger than this in magnitude", "size", number(0), None, default_text="no limit"
     )
     zero_dead = switch("-Z", "also zero the samples of dead traces")
-    chosen_records = record_range("record to clean")
-    chosen_traces = trace_range("trace to clean")
+    chosen_records = record_range("record to clean", Others.PASS)
+    chosen_traces = trace_range("trace to clean", Others.PASS)
 
     @property
     def tiny_limit(self) -> float | None:

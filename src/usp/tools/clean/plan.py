@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from usp.arrays import Floats, Mask
-from usp.io.formats.samples import all_finite
-from usp.io.streams.dataset import Source
-from usp.record import Record
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import NON_FINITE, Accepts, Plan
+from usp.tool.storage import all_finite
+from usp.tool.work import NON_FINITE, Accepts, Floats, Mask, Notes, Plan, Record, Source, Totals
 from usp.tools.clean import Clean
 
 
@@ -20,21 +14,18 @@ def plan(clean: Clean, source: Source, notes: Notes) -> Plan:
     has_ranges = clean.limits(Clean.chosen_records) or clean.limits(Clean.chosen_traces)
 
     def work(record: Record, notes: Notes) -> list[Record]:
-        chosen = replace(record, block=record.block[clean.chosen_traces.within(len(record), record.skipped)])
-        if not (len(chosen) and clean.chosen_records.holds(record.number)):
-            return [record]
-        samples = chosen.samples
+        samples = record.samples
         if has_ranges and not all_finite(samples):
             notes.add(NON_FINITE, _zero(samples, ~np.isfinite(samples)))
         if lower is not None or upper is not None:
-            sizes, seismic = np.abs(samples), ~chosen.auxiliary[:, None]
+            sizes, seismic = np.abs(samples), ~record.auxiliary[:, None]
             if tiny and clean.verbose:
-                _count_odd_traces(sizes[chosen.live], tiny, notes)
+                _count_odd_traces(sizes[record.live], tiny, notes)
             if lower is not None:
                 notes.add("small", _zero(samples, (sizes < np.float32(lower)) & (sizes > 0) & seismic))
             if upper is not None:
                 notes.add("large", _zero(samples, (sizes > np.float32(upper)) & seismic))
-        if clean.zero_dead and (dead := chosen.dead).any():
+        if clean.zero_dead and (dead := record.dead).any():
             notes.add("dead", int(dead.sum()))
             notes.add("on dead traces", int(np.count_nonzero(samples[dead])))
             samples[dead] = 0

@@ -1,9 +1,6 @@
 """The parameters of editt."""
 
-from usp.errors import ParameterError, Warn
-from usp.tool.base import Tool
-from usp.tool.options import Option, input_file, option, switch
-from usp.tool.values import integer, number
+from usp.tool import Option, ParameterError, Tool, Warn, input_file, integer, number, option, switch
 from usp.tools.editt.steps import Steps
 
 

@@ -10,11 +10,9 @@ from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from usp.errors import ParameterError
-from usp.io.headers.words import record_label
-from usp.io.streams.grouping import part_length
-from usp.io.streams.index import RecordIndex
-from usp.record import Record, Stream, Word
+from usp.tool import ParameterError
+from usp.tool.storage import RecordIndex, part_length
+from usp.tool.work import Record, Stream, Word, record_label
 from usp.tools.editt.shelf import Shelf, Shelved
 from usp.tools.editt.steps import Steps, rows
 

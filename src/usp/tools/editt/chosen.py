@@ -8,14 +8,9 @@ from dataclasses import replace
 from itertools import chain, count
 from typing import TypeVar
 
-from usp.errors import ParameterError
-from usp.io.formats.samples import make_usable
-from usp.io.headers.words import find_word, record_label
-from usp.io.streams.dataset import Indexed, Source
-from usp.io.streams.given import whole_records
-from usp.io.streams.keys import KeyHint
-from usp.limits import MEGABYTE
-from usp.record import Record, Stream
+from usp.tool import MEGABYTE, ParameterError
+from usp.tool.storage import Indexed, make_usable, whole_records
+from usp.tool.work import KeyHint, Record, Source, Stream, find_word, record_label
 from usp.tools.editt.choosing import Choice
 from usp.tools.editt.shelf import Shelf, Shelved
 from usp.tools.editt.steps import Steps
@@ -142,5 +137,5 @@ def _expected_records(source: Source, choice: Choice) -> int:
 def _key(record: Record) -> list[int]:
     """The values by which SEG-Y or SU output would tell the record from its neighbours."""
     stream: Stream = record.stream
-    key = find_word("fldr", stream) if stream.key is None or stream.format.fixed_records else stream.key
+    key = find_word("fldr", stream) if stream.key is None or stream.format.is_usp else stream.key
     return [record_label(record, word) for word in (key, stream.outer_key) if word is not None]

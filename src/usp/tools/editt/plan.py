@@ -9,16 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from usp.errors import Warn
-from usp.io.formats.registry import output_format
-from usp.io.headers import words
-from usp.io.streams.dataset import Source
-from usp.io.streams.keys import KeyHint
-from usp.record import Record, Stream
-from usp.span import EVERYTHING, Span
-from usp.tool.base import RecordNumbers
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Accepts, Plan, Shape
+from usp.tool import EVERYTHING, RecordNumbers, Span, Warn
+from usp.tool.storage import output_format
+from usp.tool.work import Accepts, KeyHint, Notes, Plan, Record, Shape, Source, Stream, Totals, words
 from usp.tools.editt import Editt
 from usp.tools.editt.choosing import Choice, Listed
 from usp.tools.editt.chosen import Chosen
@@ -52,7 +45,7 @@ def plan(tool: Editt, listed: Sequence[int] | None, source: Source, notes: Notes
         choice = Choice(
             records if listed is None else Listed(tool.list_path or "", listed, word), traces, source.stream
         )
-        source = chosen = Chosen(source, choice, watches_keys=not (tool.renumber or format.fixed_records))
+        source = chosen = Chosen(source, choice, watches_keys=not (tool.renumber or format.is_usp))
         shape = Shape(traces=EVERYTHING.size)  # the file header must not keep the input's counts
 
     stream = output = source.stream
@@ -138,7 +131,7 @@ def _windowed(tool: Editt, window: Window, record: Record, output: Stream, notes
 def _renumber(record: Record, warn: Warn) -> None:
     """A record key that is a measurement, such as the source's place or the offset, keeps its values."""
     stream = record.stream
-    if stream.format.fixed_records or stream.key is None or stream.key.name in _NUMBERING_WORDS:
+    if stream.format.is_usp or stream.key is None or stream.key.name in _NUMBERING_WORDS:
         words.number_record(record, record.number, warn)
     else:
         words.store(record, words.named(stream, "PrRcNm"), record.number, warn, is_label=True)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from usp.errors import ParameterError, Warn
 from usp.params.cells import is_number, read_numbers, split
 from usp.params.columns import RECORD, vocabulary
 from usp.params.headings import Form
 from usp.params.table import Row, read_table
 from usp.params.text import Line, read_text, table_lines
+from usp.tool import ParameterError, Warn
 
 _COLUMN = RECORD._replace(synonyms=(vocabulary("position pos"), *RECORD.synonyms))
 _WORD_NAMES = r"(?i)\b(ffid|fldr|recnum|prrcnm|cdp|cmp|dphind|iline|inline|linind|xline)\b"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.io.files.scratch import Spool
-from usp.limits import MEGABYTE
-from usp.record import Record
+from usp.tool import MEGABYTE
+from usp.tool.storage import Spool
+from usp.tool.work import Record
 
 _MEMORY_BYTES = 16 * MEGABYTE
 

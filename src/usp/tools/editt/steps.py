@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from usp.errors import ParameterError
+from usp.tool import ParameterError
 
 
 class Steps(NamedTuple):

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
-from usp.errors import DataError, ParameterError
-from usp.format import Format
-from usp.record import NATIVE, Record, Stream
+from usp.tool import DataError, ParameterError
+from usp.tool.storage import Format
+from usp.tool.work import NATIVE, Floats, Integers, Record, Stream
 
 _SLACK = 1e-3  # of a sample, for times that were rounded when they were typed or stored
 _DECIMALS = 9

@@ -2,12 +2,20 @@
 
 from typing import Any
 
-from usp.errors import ParameterError, Warn
-from usp.tool.base import PlottingTool
-from usp.tool.command import HELP_KEYS
-from usp.tool.options import Kind, Option, option, record_range, switch
-from usp.tool.spread import StatedSpread
-from usp.tool.values import integer, number
+from usp.tool import (
+    HELP_KEYS,
+    Kind,
+    Option,
+    ParameterError,
+    PlottingTool,
+    StatedSpread,
+    Warn,
+    integer,
+    number,
+    option,
+    record_range,
+    switch,
+)
 from usp.tools.eign import values
 
 # csh needs the backslashes. With them sh joins the lines, which does no harm.

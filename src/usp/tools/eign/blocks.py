@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
+from usp.tool.work import Floats, Integers, Mask
 
 _CHUNK_ELEMENTS = 2**18  # blocks are worked on in chunks that stay in the cache
 

@@ -7,19 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.arrays import Floats, sample_arithmetic
-from usp.errors import ParameterError, Warn
-from usp.io.headers import words
-from usp.io.headers.kinds import check_one_delay
-from usp.io.streams.dataset import Source
 from usp.methods.channels import warn_of_spread
 from usp.params.text import read_lines
-from usp.record import Record
-from usp.span import Span
-from usp.tool.base import RecordNumbers
-from usp.tool.notes import Notes, Totals
-from usp.tool.options import Kind
-from usp.tool.plan import Accepts, Needs, Plan, Shape
+from usp.tool import Kind, ParameterError, RecordNumbers, Span, Warn
+from usp.tool.work import (
+    Accepts,
+    Floats,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Shape,
+    Source,
+    Totals,
+    check_one_delay,
+    sample_arithmetic,
+    words,
+)
 from usp.tools.eign import Eign
 from usp.tools.eign.cards import deck as cards
 from usp.tools.eign.cards import listing

@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.errors import ParameterError, Warn
 from usp.params.rewriting import appended, typed_lines, with_cells, with_lines
-from usp.record import Stream
-from usp.tool.base import Tool
+from usp.tool import ParameterError, Tool, Warn
 from usp.tool.editing import Drawing, Editor, PickKind, Point, Scales, Shapes, Shown
+from usp.tool.work import Stream
 from usp.tools.eign import Eign
 from usp.tools.eign.by_regions import Regions
 from usp.tools.eign.cards.deck import Deck, format_deck

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Mask, sample_arithmetic
-from usp.errors import ParameterError
+from usp.tool import ParameterError
+from usp.tool.work import Floats, Mask, sample_arithmetic
 from usp.tools.eign import even_blocks
 from usp.tools.eign.blocks import Blocks, Tiling, tile
 from usp.tools.eign.region import Region, Vertices, region_in

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from usp.arrays import Floats, stacked
+from usp.tool.work import Floats, stacked
 from usp.tools.eign.blocks import Blocks
 
 _PATCH_ELEMENTS = 2**20  # blocks are worked on in patches of about this size

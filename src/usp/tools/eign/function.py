@@ -7,10 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats
-from usp.errors import ParameterError
+from usp.tool import ParameterError, integer, number
 from usp.tool.arrays import call, checked, pair, record_of
-from usp.tool.values import integer, number
+from usp.tool.work import Floats
 from usp.tools.eign import Eign
 from usp.tools.eign.by_regions import Regions
 from usp.tools.eign.cards.origin import Cards

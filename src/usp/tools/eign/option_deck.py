@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from usp.errors import ParameterError
+from usp.tool import ParameterError
 from usp.tools.eign import Eign
 from usp.tools.eign.blocks import Blocks
 from usp.tools.eign.cards.deck import ENCODED_TARGET, Deck, Training

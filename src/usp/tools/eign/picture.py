@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import BLUE, GREY, RED, Scale, Section, show_sections, zoom
-from usp.record import Record
+from usp.tool.work import Floats, Record
 from usp.tools.eign.blocks import Blocks
 from usp.tools.eign.eigen import Patterns
 from usp.tools.eign.region import Vertices, hull_edges

@@ -7,11 +7,8 @@ import os
 from collections.abc import Callable
 from functools import partial
 
-from usp.errors import Warn
-from usp.io.streams.dataset import Source
-from usp.tool.notes import Notes
-from usp.tool.options import Kind
-from usp.tool.plan import Plan
+from usp.tool import Kind, Warn
+from usp.tool.work import Notes, Plan, Source
 from usp.tools.eign import Eign
 
 _LISTINGS_SO_FAR = itertools.count()  # the tools of one `usp run` share a process id, and must not share a listing

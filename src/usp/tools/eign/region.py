@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.tool.work import Floats, Mask
 
 Vertex = tuple[int, int]  # trace and sample, from 1
 Vertices = tuple[Vertex, ...]

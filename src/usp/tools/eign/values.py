@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from usp import limits
 from usp.params.numbers import to_number
+from usp.tool import limits
 
 TO_THE_END = 99999  # the largest number that a field of a card holds
 

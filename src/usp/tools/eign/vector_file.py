@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.errors import ParameterError
 from usp.params.text import Line
+from usp.tool import ParameterError
 from usp.tools.eign.blocks import Blocks
 from usp.tools.eign.eigen import Patterns
 

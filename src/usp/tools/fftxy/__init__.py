@@ -1,8 +1,6 @@
 """The parameters of fftxy."""
 
-from usp.errors import Warn
-from usp.tool.base import PlottingTool, Tool
-from usp.tool.options import record_range, switch
+from usp.tool import Others, PlottingTool, Tool, Warn, record_range, switch
 
 
 class Fftxy(PlottingTool):
@@ -12,7 +10,7 @@ class Fftxy(PlottingTool):
     example = "fftxy -Nslices | polymute -Ppolygon | fftxy -R -Osmooth"
 
     reverse = switch("-R", "go back from a transform to the data")
-    kept_records = record_range("record to keep")
+    kept_records = record_range("record to keep", Others.DROP)
     format = Tool.format.reworded(default_text="by -O's suffix, else usp")
     # --traces is the length before the filling, so the engine must not take it for the output's.
     traces = None

@@ -7,21 +7,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.axes import GATHER, WAVENUMBERS, FirstSizes
-from usp.errors import DataError, Warn
-from usp.format import Format
-from usp.io.formats.convert import convert, converted_stream
-from usp.io.formats.foreign_headers import packed_records, without_samples
-from usp.io.formats.registry import SU
-from usp.io.formats.su.format import clear_transform_words
-from usp.io.formats.usp import line_header, packing
-from usp.io.headers import former
-from usp.io.headers.tables import SEGY, USP
-from usp.io.streams.dataset import Source
-from usp.io.streams.given import GivenRecords
-from usp.record import Record, Stream
-from usp.tool.notes import Notes
-from usp.tool.plan import Accepts, Needs, Plan, Shape
+from usp.tool import DataError, Warn
+from usp.tool.storage import (
+    SU,
+    WAVENUMBERS,
+    FirstSizes,
+    Format,
+    GivenRecords,
+    before_transform,
+    clear_transform_words,
+    convert,
+    converted_stream,
+    line_header,
+    packed_records,
+    packing,
+    without_samples,
+)
+from usp.tool.work import GATHER, Accepts, Needs, Notes, Plan, Record, Shape, Source, Stream, words
 from usp.tools.fftxy import Fftxy
 from usp.tools.fftxy.picture import draw_pair
 from usp.tools.fftxy.transform import inverse
@@ -32,8 +34,8 @@ def plan_back(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Plan
     first = source.stream.first_sizes
     way = _WayBack(tool, source.stream, format, notes.warn)
     notes.say(f"back to {first.traces} traces by {first.samples} samples; records {tool.kept_records}")
-    if format.fixed_records or not first.may_vary:
-        shape = Shape(tool.kept_records, traces=first.traces)
+    if format.is_usp or not first.may_vary:
+        shape = Shape(traces=first.traces)
         return Plan(way.work, way.output, shape, Needs.RECORD, accepts=Accepts.ANYTHING)
 
     # Only a record itself tells how long it was, and a plan must declare its lengths. So the work is done in reading.
@@ -54,7 +56,7 @@ def plan_back(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Plan
         return [record]
 
     records = GivenRecords(format.recounted(way.output, lambda _: first.traces), restored(), source.name)
-    return Plan(pass_on, None, Shape(tool.kept_records), Needs.RECORD, accepts=Accepts.ANYTHING, replacement=records)
+    return Plan(pass_on, needs=Needs.RECORD, accepts=Accepts.ANYTHING, replacement=records)
 
 
 def _check(stream: Stream, name: str) -> None:
@@ -77,24 +79,25 @@ class _WayBack:
         self._tool, self._first = tool, stream.first_sizes
         first, stale = self._first, stream.stale & {"tracl"}
         # USP's headers are converted while they are still a transform's, which unpacks those that they carry.
-        if stream.format.fixed_records and not format.fixed_records:
+        if stream.format.is_usp and not format.is_usp:
             stream = converted_stream(replace(stream, samples=first.samples), format, warn)
         self._marked_headers = replace(stream, samples=0, traces_per_record=None, axes=GATHER)
-        if stream.format.fixed_records:
-            stream, stale = replace(stream, file_header=line_header.without_packed_header(stream)), stale | {"tracl"}
+        if stream.format.is_usp:
+            header = line_header.without_entries(stream, packing.is_file_header)
+            stream, stale = replace(stream, file_header=header), stale | {"tracl"}
         stream = replace(stream, samples=first.samples, axes=first.axes, first_sizes=FirstSizes(), restamp=True)
         self._own_headers = replace(stream, samples=0, traces_per_record=None)
         output = converted_stream(replace(stream, traces_per_record=None), format, warn)
         self.output = replace(
-            output, traces_per_record=first.traces if format.fixed_records else None, stale=output.stale | stale
+            output, traces_per_record=first.traces if format.is_usp else None, stale=output.stale | stale
         )
 
     def work(self, record: Record, notes: Notes) -> list[Record]:
         first, output = self._first, self.output
-        traces = min(first.traces, len(record) - int(former.added(record).sum()))
+        traces = min(first.traces, len(record) - int(before_transform.added(record).sum()))
         is_cut = len(record) < first.traces or len(record) != (first.filled_traces or len(record))
         is_cut |= first.wavenumbers < first.traces and first.carriers > 0
-        if is_cut or not traces or (traces < first.traces and not (first.may_vary or output.format.fixed_records)):
+        if is_cut or not traces or (traces < first.traces and not (first.may_vary or output.format.is_usp)):
             raise DataError(
                 f"record {record.number} has {len(record)} traces, which are not a whole transform of {first.traces}; "
                 "do not cut a transform, or regroup it with --key"
@@ -108,7 +111,7 @@ class _WayBack:
         result = Record(output, np.empty((len(headers), output.trace_bytes), np.uint8), record.number)
         result.block[:, : output.samples_start] = headers.block
         result.samples[:traces], result.samples[traces:] = samples, 0
-        not_live = np.flatnonzero(former.not_live(record)[:traces])
+        not_live = np.flatnonzero(before_transform.not_live(record)[:traces])
         result.samples[not_live] = 0
         for carrier in carriers:
             if (row := carrier[0] - 1) in not_live:
@@ -125,12 +128,12 @@ class _WayBack:
         if headers.stream.format != self._marked_headers.format:
             headers = convert(headers, self._marked_headers, warn)
         for _, packed in packed_records(headers):  # the output is USP, so say what it loses of these
-            former.restore(packed)
-            if not headers.word(USP["RecNum"]).any():  # it did not fit
-                packed.stream = replace(packed.stream, key=SEGY["fldr"])
+            before_transform.restore(packed)
+            if not headers.word(words.named(headers.stream, "RecNum")).any():  # it did not fit
+                packed.stream = replace(packed.stream, key=words.find_word("fldr", packed.stream))
             convert(packed, replace(output, traces_per_record=None), warn)
         packing.clear(headers)
         if record.stream.format == SU:
             clear_transform_words(headers)
-        former.restore(headers)
+        before_transform.restore(headers)
         return convert(replace(headers, stream=self._own_headers), output, warn)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from usp.plot.panels import Scale, Section, colour_bar, show_sections
 from usp.plot.wavenumbers import DECIBELS, decibel_scale, show_amplitudes
-from usp.record import Record
+from usp.tool.work import Record
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

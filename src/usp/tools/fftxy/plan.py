@@ -1,21 +1,16 @@
 """fftxy's work, in either direction."""
 
-from usp.format import Format
-from usp.io.formats.registry import SEGY, SU, USP, output_format
-from usp.io.formats.usp import line_header, packing
-from usp.io.streams.dataset import Source
-from usp.record import Stream
-from usp.tool.notes import Notes
-from usp.tool.plan import Plan
+from usp.tool.storage import SEGY, SU, USP, Format, line_header, output_format, packing
+from usp.tool.work import Notes, Plan, Source, Stream
 from usp.tools.fftxy import Fftxy
 from usp.tools.fftxy.back import plan_back
-from usp.tools.fftxy.there import plan_there
+from usp.tools.fftxy.forward import plan_forward
 
 
 def plan(tool: Fftxy, source: Source, notes: Notes) -> Plan:
     default = _format_of_headers(source.stream) if tool.reverse and tool.feeds_python else USP
     format = output_format(tool.format, tool.output_path, default)
-    return (plan_back if tool.reverse else plan_there)(tool, source, format, notes)
+    return (plan_back if tool.reverse else plan_forward)(tool, source, format, notes)
 
 
 def _format_of_headers(transform: Stream) -> Format:

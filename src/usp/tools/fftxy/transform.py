@@ -12,7 +12,7 @@ from types import ModuleType
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
+from usp.tool.work import Complexes, Floats
 
 _STRIP_VALUES = 2**15  # so that a strip's intermediate results stay in the cache
 _LARGE_RECORD = 2**16  # values

@@ -2,13 +2,23 @@
 
 from typing import Any
 
-from usp import limits
-from usp.errors import ParameterError, Warn
-from usp.span import Span
-from usp.tool.base import PlottingTool, RecordNumbers
-from usp.tool.options import Option, Range, option, output_file, record_range, switch
-from usp.tool.shared import crossline_option
-from usp.tool.values import integer, number
+from usp.tool import (
+    Option,
+    ParameterError,
+    PlottingTool,
+    Range,
+    RecordNumbers,
+    Span,
+    Warn,
+    crossline_option,
+    integer,
+    limits,
+    number,
+    option,
+    output_file,
+    record_range,
+    switch,
+)
 
 AVERAGE_MEDIANS = ("average-median-1", "average-median-2", "average-median-3")
 MEANS = ("arithmetic", "geometric", "contra-harmonic", "harmonic")

@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.fkkstrip.window_filter import Extremes, Filter
 from usp.tools.fkkstrip.window_sums import block_sums, doubled_sums
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.arrays import Floats, stacked
+from usp.tool.work import Floats, stacked
 
 ROWS = 4  # of the result, in one product
 _CACHED_SAMPLES = 2**20

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
+from usp.tool.work import Floats, Integers
 
 _NARROW_RIM = 32  # samples
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, Mask, is_constant, sample_arithmetic
-from usp.errors import Warn
+from usp.tool import Warn
+from usp.tool.work import Floats, Mask, is_constant, sample_arithmetic
 from usp.tools.fkkstrip import AVERAGE_MEDIANS, LINEAR_SMOOTHERS, MEANS, Fkkstrip, operators
 from usp.tools.fkkstrip.average_median import AverageMedian
 from usp.tools.fkkstrip.edges import Edge, Edges, Extension, extension_of

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats
+from usp.tool import named
 from usp.tool.arrays import call, checked, pair, record_of
-from usp.tool.values import named
+from usp.tool.work import Floats
 from usp.tools.fkkstrip import FILTERS, Fkkstrip
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.plan import plan_records

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, aligned_empty, fast_length, whole_lines
+from usp.tool.work import Complexes, Floats, aligned_empty, fast_length, whole_lines
 from usp.tools.fkkstrip.band import ROWS, Band
 from usp.tools.fkkstrip.window_filter import Extremes, Filter, Precision
 

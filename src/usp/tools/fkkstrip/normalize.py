@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
-from usp.errors import Warn
+from usp.tool import Warn
+from usp.tool.work import Floats, Mask
 from usp.tools.fkkstrip.linear import Linear
 from usp.tools.fkkstrip.window_filter import Filter, Precision
 

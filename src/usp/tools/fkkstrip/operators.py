@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 
 # As displayed: rows are samples and columns are traces.
 _DETECTORS = {

@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import Scale, Section, colour_bar, show_sections, show_slice
-from usp.record import Record
+from usp.tool.work import Floats, Record
 from usp.tools.fkkstrip import operators
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from usp.io.grid import Grid
+    from usp.tool.storage import Grid
 
 
 def draw_filtered_record(figure: Figure, before: Record, after: Record, operator: Floats | None, title: str) -> None:

@@ -5,18 +5,22 @@ from __future__ import annotations
 import os
 from contextlib import closing, suppress
 
-from usp.arrays import is_constant
-from usp.errors import DataError, ParameterError
-from usp.io.formats.registry import output_format
-from usp.io.headers.kinds import check_one_delay
-from usp.io.streams.dataset import FileDataset, Source
-from usp.io.streams.fresh import FreshRecords
 from usp.methods.channels import warn_of_spread
-from usp.overrides import Overrides
-from usp.record import Record, Stream
-from usp.tool import report
-from usp.tool.notes import Notes
-from usp.tool.plan import Accepts, Needs, Plan, Shape
+from usp.tool import DataError, Overrides, ParameterError
+from usp.tool.storage import FileDataset, FreshRecords, output_format
+from usp.tool.work import (
+    Accepts,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Shape,
+    Source,
+    Stream,
+    check_one_delay,
+    is_constant,
+    report,
+)
 from usp.tools.fkkstrip import Fkkstrip
 from usp.tools.fkkstrip.filters import Filtering
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from usp.arrays import Floats, aligned_empty
+from usp.tool.work import Floats, aligned_empty
 
 Precision = type[np.floating[Any]]
 Extremes = tuple[Floats, Floats]  # the least and the greatest value that any window sees, for each picture

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.fkkstrip.window_filter import Precision
 
 

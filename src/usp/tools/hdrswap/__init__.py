@@ -1,9 +1,6 @@
 """The parameters of hdrswap."""
 
-from usp.overrides import Overrides
-from usp.tool.base import Tool
-from usp.tool.options import required
-from usp.tool.shared import crossline_option
+from usp.tool import Overrides, Tool, crossline_option, required
 
 
 class Hdrswap(Tool):

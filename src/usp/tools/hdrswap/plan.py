@@ -10,16 +10,9 @@ from itertools import islice
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
-from usp.errors import DataError, Warn
-from usp.io.formats.samples import make_usable
-from usp.io.grid import Grid, find_grid
-from usp.io.headers import words
-from usp.io.streams.dataset import FileDataset, Source
-from usp.record import Record
-from usp.span import Span
-from usp.tool.notes import Notes
-from usp.tool.plan import Accepts, Needs, Plan
+from usp.tool import DataError, Span, Warn
+from usp.tool.storage import FileDataset, Grid, Supply, find_grid, make_usable
+from usp.tool.work import Accepts, Integers, Needs, Notes, Plan, Record, Source, words
 from usp.tools.hdrswap import Hdrswap
 
 
@@ -41,32 +34,6 @@ def plan(tool: Hdrswap, headers: FileDataset, samples: Source, notes: Notes) -> 
     notes.say(f"taken from a grid of {swap.grid.describe()}" if swap.grid else "taken trace by trace")
     needs = Needs.TRACES if swap.grid is None or swap.grid.is_regular else Needs.RECORD
     return Plan(needs=needs, accepts=Accepts.ANYTHING, computes=False, neighbours=swap, replacement=headers)
-
-
-class _Supply:
-    """A data set's samples, so many traces at a time, whatever its records."""
-
-    def __init__(self, source: Source) -> None:
-        self._records = source.records(whole=False)
-        self._rest: Floats = np.empty((0, source.stream.samples), np.float32)
-        self.taken = self.non_finite = 0
-
-    def take(self, count: int) -> list[Floats]:
-        """In as many parts as they came in. There are fewer only at the end of the data."""
-        parts = []
-        while count:
-            if not len(self._rest):
-                if (record := next(self._records, None)) is None:
-                    break
-                self._rest, self.non_finite = record.samples, self.non_finite + (record.non_finite or 0)
-            part, self._rest = self._rest[:count], self._rest[count:]
-            parts.append(part)
-            count, self.taken = count - len(part), self.taken + len(part)
-        return parts
-
-    def drain(self) -> int:
-        """How many traces there were in all."""
-        return self.taken + len(self._rest) + sum(map(len, self._records))
 
 
 class _Swap:
@@ -108,7 +75,7 @@ class _Swap:
             if crossline:
                 raise
             return None
-        if theirs.stream.format.fixed_records:
+        if theirs.stream.format.is_usp:
             is_not_gridded = (
                 grid.crosslines is None and theirs.stream.record_count == len(grid.lengths) != grid.shape[0]
             )
@@ -117,7 +84,7 @@ class _Swap:
         return None if is_not_gridded else grid
 
     def arrange(self, batches: Iterator[list[Record]], wanted: Span) -> Iterator[list[Record]]:
-        supply, needed = _Supply(self._samples), 0
+        supply, needed = Supply(self._samples), 0
         for batch in batches:
             for record in batch:
                 needed = self._fill(record, supply, needed)
@@ -132,7 +99,7 @@ class _Swap:
         if (available := supply.drain()) != needed:
             raise self._count_mismatch(available, needed)
 
-    def _fill(self, record: Record, supply: _Supply, needed: int) -> int:
+    def _fill(self, record: Record, supply: Supply, needed: int) -> int:
         """Replace the record's samples, and return how many traces of the supply are now accounted for."""
         grid, count = self.grid, len(record)
         columns: Integers = np.arange(count)
@@ -147,7 +114,7 @@ class _Swap:
                 raise self._mismatch(
                     f"{self._filled_to} traces a record", f"{record.skipped + len(record)} in record {record.number}"
                 )
-        parts = supply.take(count)
+        parts = [part.samples for part in supply.take(count)]
         if sum(map(len, parts)) == count:
             auxiliary = record.auxiliary  # these have no bin, so they keep the samples that come with their headers
             own = Record(record.stream, record.block[auxiliary], encoding=record.encoding)

@@ -1,10 +1,18 @@
 """The parameters of polymute."""
 
-from usp.errors import Warn
-from usp.tool.base import PlottingTool
-from usp.tool.options import Kind, option, record_range, required, switch
-from usp.tool.shared import pick_unit_option
-from usp.tool.values import choice, number
+from usp.tool import (
+    Kind,
+    Others,
+    PlottingTool,
+    Warn,
+    choice,
+    number,
+    option,
+    pick_unit_option,
+    record_range,
+    required,
+    switch,
+)
 
 
 class Polymute(PlottingTool):
@@ -23,7 +31,7 @@ class Polymute(PlottingTool):
     taper_samples = option("-nztaper", "the taper's reach in samples", "n", number(0, 1e6), 5)
     replaces = switch("-replace", "fill the muted zone with -value")
     value = option("-value", "the value for -replace", "x", number(-1e38, 1e38), 0)
-    chosen_records = record_range("record to mute")
+    chosen_records = record_range("record to mute", Others.PASS)
     pick_unit = pick_unit_option()
 
     def check(self, warn: Warn) -> None:

@@ -8,17 +8,15 @@ from contextlib import suppress
 import numpy as np
 from contourpy import LineType, contour_generator
 
-from usp.errors import ParameterError, Warn
 from usp.params.columns import SAMPLES
 from usp.params.pick_unit import pick_unit, usual_unit
 from usp.params.picks import Pick, Segments
 from usp.params.rewriting import appended, spelt, typed_lines, with_lines
 from usp.params.text import Line
-from usp.record import Record, Stream, Word
-from usp.tool.base import Tool
+from usp.tool import ParameterError, Tool, Warn
 from usp.tool.editing import Drawing, PickKind, Point, Scales, Shapes, Shown
-from usp.tool.notes import Notes
 from usp.tool.table_editing import Table, TableEditor, Vertex
+from usp.tool.work import Notes, Record, Stream, Word
 from usp.tools.polymute import Polymute
 from usp.tools.polymute.outline import Polygon
 from usp.tools.polymute.pick_file import Polygons, checked_polygon, parse_file, polygons_of, rings_of

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.polymute.outline import Polygon, contains, outline
 
 Pair = tuple[float, float]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.tool.work import Floats, Mask
 
 Polygon = tuple[tuple[float, float], ...]  # vertices as (across, down); the last is joined to the first
 

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import BLUE, RED, Scale, Section, colour_bar, show_sections
 from usp.plot.wavenumbers import DECIBELS, decibel_scale, show_amplitudes
-from usp.record import Record
+from usp.tool.work import Floats, Record
 from usp.tools.polymute.outline import Polygon
 
 if TYPE_CHECKING:

@@ -9,17 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
-from usp.errors import DataError, ParameterError, Warn
-from usp.io.headers import former, words
-from usp.io.streams.dataset import Source
 from usp.params.between import neighbours
 from usp.params.columns import SAMPLES
 from usp.params.pick_unit import pick_unit, usual_unit
-from usp.record import Record, Stream, Word
-from usp.tool import report
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Accepts, Needs, Plan
+from usp.tool import DataError, ParameterError, Warn
+from usp.tool.storage import before_transform
+from usp.tool.work import Accepts, Floats, Mask, Needs, Notes, Plan, Record, Source, Stream, Totals, Word, report, words
 from usp.tools.polymute import Polymute
 from usp.tools.polymute.mask import Pair, mirror_images, signed_distance, weights
 from usp.tools.polymute.outline import Polygon
@@ -104,7 +99,7 @@ class Muting:
     def _record_word(self, stream: Stream, warn: Warn) -> Word | None:
         """The word that the picks' record values refer to, or None if they are positions."""
         word = words.named(stream, "RecNum")
-        if not stream.format.fixed_records and stream.key is None:
+        if not stream.format.is_usp and stream.key is None:
             return None
         if stream.first_value(word) == 0:
             if len(self._values) > 1:
@@ -116,7 +111,7 @@ class Muting:
         if self.word is None:
             return record.number
         if self._is_transform:
-            record = replace(record, block=record.block[former.was_live(record).argmax() :], opening=None)
+            record = replace(record, block=record.block[before_transform.was_live(record).argmax() :], opening=None)
         return words.record_label(record, self.word)
 
     def _layout(self, picked: float, record: Record, live: Mask) -> _Layout:
@@ -137,8 +132,6 @@ class Muting:
 
     def work(self, record: Record, notes: Notes) -> list[Record]:
         tool = self._tool
-        if not tool.chosen_records.holds(record.number):
-            return [record]
         whole, first = record, record.stream.first_sizes
         if first.carriers:
             record = replace(record, block=record.block[: first.wavenumbers or None])

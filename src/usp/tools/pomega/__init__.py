@@ -1,11 +1,20 @@
 """The parameters of pomega."""
 
-from usp import limits
-from usp.errors import ParameterError, Warn
-from usp.tool.base import PlottingTool
-from usp.tool.options import option, output_file, record_range, switch, trace_range
-from usp.tool.spread import StatedSpread
-from usp.tool.values import integer, number
+from usp.tool import (
+    Others,
+    ParameterError,
+    PlottingTool,
+    StatedSpread,
+    Warn,
+    integer,
+    limits,
+    number,
+    option,
+    output_file,
+    record_range,
+    switch,
+    trace_range,
+)
 
 _VELOCITY = number(1e-6, 1e12)
 
@@ -16,7 +25,7 @@ class Pomega(StatedSpread, PlottingTool):
     usage = "[-N in] [-O out] [-c first] [-C last] [options]"
     example = "usp convert blow1.seg2 blow2.seg2 | pomega -c80 -C500 -nray200 --stack --picks curve.csv -Oimage.sgy"
 
-    kept_records = record_range("record to analyse")
+    kept_records = record_range("record to analyse", Others.DROP)
     used_traces = trace_range("trace to use")
     low_hz = option("-fmin", "lowest frequency, Hz", "Hz", number(0), 1, keyword="band_hz[0]")
     high_hz = option("-fmax", "highest frequency, Hz", "Hz", number(above=0), 50, keyword="band_hz[1]")

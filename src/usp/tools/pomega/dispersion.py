@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
-from usp.errors import ParameterError
+from usp.tool import ParameterError
+from usp.tool.work import Complexes, Floats
 from usp.tools.pomega.steering import steering_for
 
 _CHUNK_ELEMENTS = 2**17  # traces are transformed in chunks that stay in the cache

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp.arrays import Floats
-from usp.errors import DataError
+from usp.tool import DataError
 from usp.tool.arrays import call, pair, per_trace, record_of, stated_interval
+from usp.tool.work import Floats
 from usp.tools.pomega import Pomega
 from usp.tools.pomega.dispersion import phase_shift_image
 from usp.tools.pomega.mending import sound_traces

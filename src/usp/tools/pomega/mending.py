@@ -7,15 +7,13 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Complexes, Floats, Mask
-from usp.errors import Warn
 from usp.methods.channels import biased
 from usp.methods.polarity import even_runs, reversed_traces
 from usp.methods.pulse import PULSE_MS, PULSE_WARNING, common_pulse
 from usp.methods.spread import median
-from usp.record import Record
+from usp.tool import Warn
+from usp.tool.work import Complexes, Floats, Mask, Record, located
 from usp.tools.pomega.dispersion import Scan, unit_spectra
-from usp.wording import located
 
 _AROUND = 4  # traces on each side of a step, by which it is judged
 _FINER = 8  # a step is measured to this part of a sample

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import RED
-from usp.record import Stream
+from usp.tool.work import Floats, Stream
 from usp.tools.pomega.dispersion import Scan
 from usp.tools.pomega.picking.curve import Pick
 

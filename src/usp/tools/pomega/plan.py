@@ -7,16 +7,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp import limits
-from usp.arrays import Floats, Mask
-from usp.axes import DISPERSION_IMAGE
-from usp.errors import DataError, ParameterError, Warn
-from usp.io.headers import words
-from usp.io.streams.dataset import Source
-from usp.io.streams.fresh import FreshRecords
-from usp.record import Record, Stream
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Needs, Plan, Shape
+from usp.tool import DataError, ParameterError, Warn, limits
+from usp.tool.storage import FreshRecords
+from usp.tool.work import (
+    DISPERSION_IMAGE,
+    Floats,
+    Mask,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Shape,
+    Source,
+    Stream,
+    Totals,
+    words,
+)
 from usp.tools.pomega import Pomega
 from usp.tools.pomega.dispersion import Scan, phase_shift_image
 from usp.tools.pomega.mending import sound_traces
@@ -30,7 +36,7 @@ _PICK_COLUMNS = "record,frequency_hz,velocity,velocity_low,velocity_high,coheren
 
 def plan(tool: Pomega, source: Source, notes: Notes) -> Plan:
     imaging = _Imaging(tool, source.stream, notes)
-    shape = Shape(tool.kept_records, copies=0 if tool.stack else 1, traces=tool.rays)
+    shape = Shape(copies=0 if tool.stack else 1, traces=tool.rays)
     return Plan(imaging.work, imaging.images.stream, shape, Needs.RECORD, imaging.finish)
 
 
@@ -70,7 +76,7 @@ class _Imaging:
         chosen = np.zeros(len(record), bool)
         chosen[tool.used_traces.within(len(record))] = True
         used = usable_traces(record, chosen, notes.warn)
-        has_labels = stream.format.fixed_records or stream.key is not None
+        has_labels = stream.format.is_usp or stream.key is not None
         label = (has_labels and words.record_label(record, words.named(stream, "RecNum"))) or record.number
         to_pick = None
         # A record of dead traces gives an empty image. Choosing a single trace is a mistake, and stops the job.

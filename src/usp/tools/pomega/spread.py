@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask, distinct, is_constant
-from usp.errors import DataError, Warn
-from usp.io.headers.geometry import Offsets, trace_offsets
 from usp.methods.spread import median, refuse_stray_delays, strays
-from usp.record import Record
-from usp.wording import located
+from usp.tool import DataError, Warn
+from usp.tool.work import Floats, Integers, Mask, Offsets, Record, distinct, is_constant, located, trace_offsets
 
 # By trace identification code, from the best for Rayleigh waves to the worst.
 COMPONENTS = {

@@ -11,8 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
-from usp.limits import MEGABYTE
+from usp.tool import MEGABYTE
+from usp.tool.work import Complexes, Floats
 
 _CHUNK_ELEMENTS = 2**17  # frequencies are worked on in chunks that stay in the cache
 _PRODUCT_COLUMNS = 8  # BLAS is fastest on a multiple of this

@@ -1,11 +1,6 @@
 """The parameters of ttds3d."""
 
-from usp import limits
-from usp.errors import ParameterError, Warn
-from usp.tool.base import Tool
-from usp.tool.options import Range, option
-from usp.tool.shared import crossline_option
-from usp.tool.values import integer, number
+from usp.tool import ParameterError, Range, Tool, Warn, crossline_option, integer, limits, number, option
 
 
 def _axes(text: str) -> str:

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.errors import ParameterError
-from usp.record import Stream
-from usp.span import Span
+from usp.tool import ParameterError, Span
+from usp.tool.work import Floats, Stream
 from usp.tools.ttds3d import Ttds3d
 
 

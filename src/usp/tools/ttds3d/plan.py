@@ -9,26 +9,24 @@ from itertools import islice
 
 import numpy as np
 
-from usp import limits
-from usp.arrays import Floats
-from usp.errors import DataError, ParameterError, Warn
-from usp.io.formats.layout import check_record_size
-from usp.io.formats.registry import USP, output_format
-from usp.io.formats.samples import non_finite_warning
-from usp.io.grid import Grid, check_delays, find_grid
-from usp.io.headers import words
-from usp.io.streams.dataset import Source
-from usp.io.streams.fresh import FreshRecords
-from usp.io.streams.given import GivenRecords
-from usp.io.streams.grouping import part_length
-from usp.io.streams.keys import warn_of_other_key
-from usp.progress import Progress
-from usp.record import Record
-from usp.tool.notes import Notes
-from usp.tool.plan import Accepts, Plan
+from usp.tool import DataError, ParameterError, Warn, limits
+from usp.tool.storage import (
+    USP,
+    FreshRecords,
+    GivenRecords,
+    Grid,
+    Progress,
+    Transposer,
+    check_delays,
+    check_record_size,
+    find_grid,
+    non_finite_warning,
+    output_format,
+    part_length,
+)
+from usp.tool.work import Accepts, Floats, Notes, Plan, Record, Source, warn_of_other_key, words
 from usp.tools.ttds3d import Ttds3d
 from usp.tools.ttds3d.part import Part
-from usp.tools.ttds3d.transpose import Transposer
 
 
 def prepare(tool: Ttds3d, warn: Warn) -> Callable[[Source, Notes], Plan]:

@@ -1,9 +1,18 @@
 """The parameters of tvdafd."""
 
-from usp.errors import ParameterError, Warn
-from usp.tool.base import PlottingTool
-from usp.tool.options import input_file, option, output_file, record_range, switch, trace_range
-from usp.tool.values import number
+from usp.tool import (
+    Others,
+    ParameterError,
+    PlottingTool,
+    Warn,
+    input_file,
+    number,
+    option,
+    output_file,
+    record_range,
+    switch,
+    trace_range,
+)
 
 _FREQUENCY = number(1e-3, 1e12)
 
@@ -37,7 +46,7 @@ class Tvdafd(PlottingTool):
         default_text="the table's, else 0.75 of Nyquist",
     )
     chosen_traces = trace_range("trace to process")
-    chosen_records = record_range("record to process")
+    chosen_records = record_range("record to process", Others.PASS)
     forget_mute = switch("-M", "do not restore the early mute")
     reference_hz = option(
         "--fref",

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
+from usp.tool.work import Floats, Mask
 
 _PIECES = 16
 _ONE_SIDED = 0.7  # the size of the mean of the pieces' signs, below which a trace is looked at no further

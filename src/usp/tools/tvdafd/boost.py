@@ -17,9 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.errors import ParameterError, Warn
-from usp.record import Stream
+from usp.tool import ParameterError, Warn
+from usp.tool.work import Floats, Stream
 from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.pchip import pchip
 from usp.tools.tvdafd.varying_filter import TAIL_TOLERANCE, BandedMatrix, Transforms

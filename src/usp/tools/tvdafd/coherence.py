@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.tvdafd.spectra import FIRST_BIN, running_median, unit_spectra
 
 _BLOCK_PAIRS = 12  # pairs of neighbours over which the dip is taken to be constant

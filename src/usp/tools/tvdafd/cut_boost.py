@@ -9,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.record import Stream
+from usp.tool.work import Floats, Stream
 from usp.tools.tvdafd.boost import Band, Operator, TraceFilter, Windows, design_frequencies, impulse_responses, reach_of
 from usp.tools.tvdafd.pchip import pchip
 from usp.tools.tvdafd.varying_filter import BandedMatrix, WindowTransforms

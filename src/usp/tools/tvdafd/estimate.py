@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats
-from usp.errors import DataError, Warn
-from usp.record import Stream
+from usp.tool import DataError, Warn
+from usp.tool.work import Floats, Stream
 from usp.tools.tvdafd.boost import Band, Operator, Windows
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.signal_end import signal_ends

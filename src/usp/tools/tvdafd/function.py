@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from usp import limits
-from usp.arrays import Floats
-from usp.errors import ParameterError
+from usp.tool import ParameterError, limits
 from usp.tool.arrays import call, numbers, record_of, stated_interval
+from usp.tool.work import Floats
 from usp.tools.tvdafd import Tvdafd
 from usp.tools.tvdafd.plan import plan_table
 from usp.tools.tvdafd.table import BoostTable

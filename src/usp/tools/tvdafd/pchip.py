@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 
 
 def pchip(knots: Floats, values: Floats, at: Floats) -> Floats:

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats, Mask
 from usp.plot.panels import GREY, RED, Scale, Section, show_sections
-from usp.record import Record
+from usp.tool.work import Floats, Mask, Record
 from usp.tools.tvdafd.boost import Operator
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.table import Points

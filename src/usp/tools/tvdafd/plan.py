@@ -7,15 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, Mask, non_zero_rows
-from usp.errors import ParameterError, Warn
-from usp.io.streams.dataset import Source
-from usp.io.streams.grouping import part_length
 from usp.params.text import read_text, table_lines
-from usp.record import Record, Stream
-from usp.tool import report
-from usp.tool.notes import Notes
-from usp.tool.plan import Plan
+from usp.tool import ParameterError, Warn
+from usp.tool.storage import part_length
+from usp.tool.work import Floats, Mask, Notes, Plan, Record, Source, Stream, non_zero_rows, report
 from usp.tools.tvdafd import Tvdafd
 from usp.tools.tvdafd.bias import bias_in
 from usp.tools.tvdafd.boost import Band, Boost, Operator, Windows
@@ -113,8 +108,6 @@ def _plan(tool: Tvdafd, boost: Operator, points: Points, stream: Stream) -> Plan
     step = part_length(stream)  # a record that comes whole is cut as a long one would be, to give the same bits
 
     def work(record: Record, notes: Notes) -> list[Record]:
-        if not tool.chosen_records.holds(record.number):
-            return [record]
         before = record.copy() if tool.verbose or tool.plots(record) else None
         samples, chosen, delays = record.samples, _chosen(tool, record), record.delays_ms
         for part in (slice(first, first + step) for first in range(0, len(record), step)):

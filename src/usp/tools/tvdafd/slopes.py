@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from usp import limits
-from usp.arrays import Floats
+from usp.tool import limits
+from usp.tool.work import Floats
 from usp.tools.tvdafd.boost import Band
 from usp.tools.tvdafd.spectra import FEWEST_BINS, Spectra, flat_floor, log_slope
 

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from usp import limits
-from usp.errors import ParameterError
 from usp.params.cells import split
 from usp.params.columns import MS_PER_UNIT, SAMPLES, TIME, Column, vocabulary
 from usp.params.headings import Form, names_several
 from usp.params.table import Row, is_row, read_table
 from usp.params.text import Line
+from usp.tool import ParameterError, limits
 
 Points = tuple[tuple[float, ...], ...]  # each is (time, exponent), or each is (time, exponent, high cut in Hz)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from usp.arrays import Floats, fast_length
+from usp.tool.work import Floats, fast_length
 
 TAIL_TOLERANCE = 1e-4  # the RMS of what is cut from a filter's impulse response, relative to all of it
 _BLOCK = 64

@@ -10,7 +10,7 @@ from usp.axes import BY_LETTERS, GATHER, Axes, FirstSizes
 from usp.errors import DataError, Warn
 from usp.format import Format
 from usp.io.files.source import ByteSource
-from usp.io.formats import first_sizes, text
+from usp.io.formats import declaration, first_sizes, text
 from usp.io.formats.fields import Fields
 from usp.io.formats.layout import Layout, check_samples, fitting_samples, no_traces, weigh
 from usp.io.formats.samples import SAMPLE_FORMATS
@@ -27,6 +27,7 @@ ENSEMBLE_OFFSET = 3212
 _MOST_EXTRA_HEADERS = 255
 _AXES_MARK = "USP:AX"  # followed by the letters of the axes
 _FIRST_SIZES_OFFSET = 3408  # a transform's follow the mark of its axes
+_DECLARATION_OFFSET = 3424
 _FIELDS = {
     "traces": (ENSEMBLE_OFFSET, "H"),
     "auxiliary traces": (3214, "H"),
@@ -80,6 +81,10 @@ def _first_sizes(header: Fields) -> FirstSizes:
     words = struct.unpack_from(f"{header.order}{first_sizes.WORDS}H", header.bytes, _FIRST_SIZES_OFFSET)
     found = first_sizes.decode(words)
     return found[1] if found and found[0] == _marked_axes(header) else FirstSizes()
+
+
+def _declaration(header: Fields) -> tuple[int, ...]:
+    return struct.unpack_from(f"{header.order}{declaration.WORDS}H", header.bytes, _DECLARATION_OFFSET)
 
 
 def has_format_code(source: ByteSource) -> bool:
@@ -143,7 +148,7 @@ def read_layout(format: Format, source: ByteSource, given: Overrides, warn: Warn
         first_sizes=_first_sizes(header),
     )
     return Layout(
-        stream,
+        declaration.declared(stream, _declaration(header)),
         Encoding(code, guess.order),
         guess.start,
         stride(guess),
@@ -319,8 +324,10 @@ def encode(stream: Stream, order: Order, sample_format: int) -> bytes:
         words = first_sizes.encode(stream) if stream.axes.is_transform else [0] * first_sizes.WORDS
         struct.pack_into(f"{header.order}{first_sizes.WORDS}H", header.bytes, _FIRST_SIZES_OFFSET, *words)
         header["axes"] = bytes(8)
-    if stream.axes != GATHER or _marked_axes(header):
-        header["axes"] = (_AXES_MARK + stream.axes.letters).encode()
+    if stream.axes.letters not in ("", GATHER.letters) or _marked_axes(header):
+        header["axes"] = (_AXES_MARK + (stream.axes.letters or GATHER.letters)).encode()
+    if any(words := declaration.encode(stream)) or declaration.is_marked(_declaration(header)):
+        struct.pack_into(f"{order}{declaration.WORDS}H", header.bytes, _DECLARATION_OFFSET, *words)
     if order != stream.order:
         _reverse_words(header, has_first_sizes=stream.axes.is_transform)
     return bytes(header.bytes)

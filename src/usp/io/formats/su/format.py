@@ -12,13 +12,14 @@ import numpy as np
 from usp.arrays import Bytes, Integers, Mask
 from usp.axes import SPECTRA, TIME
 from usp.errors import ParameterError, Warn
-from usp.io.formats import first_sizes
+from usp.io.formats import declaration, first_sizes
 from usp.io.formats.trace_header import TraceHeaderFormat, short_interval
 from usp.io.headers.tables import SEGY, SU_FLOATS, SU_TRACE_COUNT, byte_reversal
 from usp.io.headers.words import store, whole
 from usp.record import NATIVE, Order, Record, Stream, Word
 
 AMPLITUDE_SPECTRUM = 118  # a trace identification code
+_TRACE_AXIS = slice(188, 196)  # d2 and f2
 UNIT_WORD, FEET = Word("shortpad", 210, "i2"), int.from_bytes(b"ft")  # our mark, in a word that SU has only as padding
 
 
@@ -31,6 +32,19 @@ def clear_transform_words(record: Record) -> None:
     words = transform_words(record.headers, record.stream.order)
     if first_sizes.decode(words[0].tolist()):
         words[:] = 0
+
+
+def declaration_words(headers: Bytes, order: Order) -> Integers:
+    """The unassigned words in which every trace has a declared key and axes. Their start and step are in f2 and d2."""
+    return headers[:, 240 - 2 * declaration.SHORT_WORDS : 240].view(order + "u2")
+
+
+def clear_declaration(record: Record) -> None:
+    words = declaration_words(record.headers, record.stream.order)
+    if declaration.is_marked(words[0]):
+        if words[0, declaration.KEY_WORDS] and not first_sizes.decode(words[0, -first_sizes.WORDS :].tolist()):
+            words[:], record.headers[:, _TRACE_AXIS] = 0, 0
+        words[:, : declaration.KEY_WORDS] = 0
 
 
 def looks_like_float(bits: Integers) -> Mask:
@@ -64,6 +78,8 @@ class Su(TraceHeaderFormat):
     def storable(self, stream: Stream, warn: Warn, *, is_converted: bool) -> Stream:
         if stream.samples > 0xFFFF:
             raise ParameterError(f"SU holds at most 65535 samples a trace, not {stream.samples}; write SEG-Y or USP")
+        if len(declaration.text_of(stream.axes)) > declaration.SHORT_TEXT:
+            raise ParameterError("SU has no room for the names of these axes; write SEG-Y or USP")
         stream = first_sizes.with_record_length(stream, stream.traces_per_record)
         exact, rounded = stream.interval_us, short_interval(stream)
         if exact is None or stream.interval_axes.samples != TIME or math.isclose(exact, rounded, rel_tol=1e-6):
@@ -86,6 +102,7 @@ class Su(TraceHeaderFormat):
             spacing[:] = stream.interval_ms
         elif "d1" in stream.stale:
             spacing[(spacing != 0) & (result.word(SEGY["cdpx"]) == 0)] = stream.interval_ms / 1000
+        self._declare(result)
         if stream.axes.is_transform:
             clear_transform_words(result)
             if (words := transform_words(result.headers, stream.order)).any():
@@ -97,6 +114,15 @@ class Su(TraceHeaderFormat):
             store(result, SEGY["delrt"], whole(delays_ms, "SU keeps delays in whole ms", warn), warn)
             is_set = (start != 0) & (result.word(SEGY["cdpy"]) == 0)
             start[is_set] = delays_ms[is_set] / 1000
+
+    def _declare(self, record: Record) -> None:
+        stream, across = record.stream, record.stream.axes.traces
+        clear_declaration(record)
+        if stream.declared_key is not None or not stream.axes.letters:
+            count = declaration.KEY_WORDS if stream.axes.letters else declaration.SHORT_WORDS
+            declaration_words(record.headers, stream.order)[:, :count] = declaration.encode(stream)[:count]
+        if not stream.axes.letters:
+            record.headers[:, _TRACE_AXIS].view(stream.order + "f4")[:] = across.step, across.first
 
     def byte_order(self, stream: Stream, *, to_file: bool) -> Order:
         return NATIVE

@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from usp.arrays import Bytes
-from usp.axes import DISPERSION_IMAGE, GATHER, SPECTRA, Axes
+from usp.axes import DISPERSION_IMAGE, GATHER, SPECTRA, TIME, Axes
 from usp.errors import DataError, Warn
 from usp.format import Format
 from usp.io.files.source import ByteSource
-from usp.io.formats import first_sizes
+from usp.io.formats import declaration, first_sizes
 from usp.io.formats.layout import Layout, check_samples, fitting_samples, weigh
 from usp.io.formats.samples import IEEE, SAMPLE_FORMATS
-from usp.io.formats.su.format import AMPLITUDE_SPECTRUM, FEET, UNIT_WORD, transform_words
+from usp.io.formats.su.format import AMPLITUDE_SPECTRUM, FEET, UNIT_WORD, declaration_words, transform_words
 from usp.io.headers.tables import SEGY, SU_FLOATS
 from usp.overrides import Overrides
 from usp.record import NATIVE, Encoding, Order, Stream
@@ -122,6 +122,10 @@ def read_layout(format: Format, source: ByteSource, given: Overrides, warn: Warn
     stream = replace(stream, is_marked_feet=int(UNIT_WORD.view(headers, order)[0]) == FEET)
     if transform := first_sizes.decode(transform_words(headers, order)[0].tolist()):
         stream = replace(stream, axes=transform[0], first_sizes=transform[1])
-        if stream.interval_axes != GATHER and 0 < (step := float(SU_FLOATS["d1"].view(headers, order)[0])) < 1e9:
-            stream = replace(stream, interval_us=1000 * step)
+    if declaration.is_marked(words := declaration_words(headers, order)[0].tolist()):
+        has_axes = words[declaration.KEY_WORDS] and not transform
+        spacing = struct.unpack(">4H", struct.pack(">2f", *struct.unpack_from(order + "2f", header, 188)[::-1]))
+        stream = declaration.declared(stream, [*words, *spacing] if has_axes else words[: declaration.KEY_WORDS])
+    if stream.interval_axes.samples != TIME and 0 < (step := float(SU_FLOATS["d1"].view(headers, order)[0])) < 1e9:
+        stream = replace(stream, interval_us=1000 * step)
     return Layout(stream, encoding, 0, 240 + size * samples, SEGY["ns"], (stated, samples), header, is_stated)

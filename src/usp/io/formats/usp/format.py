@@ -15,7 +15,7 @@ from usp.errors import Warn
 from usp.format import Format
 from usp.io.formats.usp import line_header, packing
 from usp.io.headers import kinds
-from usp.io.headers.tables import SEGY_IN_USP, USP, byte_reversal
+from usp.io.headers.tables import SEGY_IN_USP, USP, USP_IN_SEGY, byte_reversal
 from usp.record import NATIVE, Order, Record, Stream, Word
 
 
@@ -25,13 +25,17 @@ class Usp(Format):
     words = USP
     dead_mark = USP["StaCor"], 30000
     crossline_words = USP["DphInd"], USP["LinInd"]
-    fixed_records = True
+    is_usp = True
 
     def word_for_mnemonic(self, mnemonic: str, key: Word | None) -> Word | None:
         return USP[mnemonic]
 
     def word_for_segy(self, word: Word) -> Word | None:
         return SEGY_IN_USP.get(word.name)
+
+    def segy_word(self, word: Word) -> Word | None:
+        found = USP_IN_SEGY.get(word.name)
+        return found and (found.fallback or found)
 
     def live(self, stream: Stream, block: Bytes) -> Mask:
         word, dead = self.dead_mark
@@ -56,14 +60,14 @@ class Usp(Format):
         return {0: "ft", 1: "m"}.get(line_header.fields(stream)["UnitFl"])
 
     def header_text(self, stream: Stream) -> list[str]:
-        return [entry for entry in line_header.history(stream) if not packing.is_file_header(entry)]
+        return [entry for entry in line_header.history(stream) if not line_header.is_ours(entry)]
 
     def record_length(self, stream: Stream) -> int:
         """The traces in a record. It is the line header's NumTrc even while --key groups the traces otherwise."""
         return stream.traces_per_record or int(line_header.fields(stream)["NumTrc"])
 
     def with_history(self, stream: Stream, commands: Iterable[str], warn: Warn) -> Stream:
-        return replace(stream, file_header=line_header.with_history(stream, list(commands), warn))
+        return replace(stream, file_header=line_header.with_history(stream, list(filter(None, commands)), warn))
 
     def recounted(self, stream: Stream, record_length: Callable[[int], int] | None = None) -> Stream:
         if record_length is None or stream.traces_per_record is None:

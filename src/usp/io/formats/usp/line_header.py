@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from usp.axes import BY_LETTERS, GATHER, Axes, FirstSizes
 from usp.errors import DataError, Warn
 from usp.format import Format
 from usp.io.files.source import ByteSource
-from usp.io.formats import first_sizes, text
+from usp.io.formats import declaration, first_sizes, text
 from usp.io.formats.fields import Fields
 from usp.io.formats.layout import Layout, check_samples, no_traces
 from usp.io.formats.samples import IEEE, INT16, INT32, SAMPLE_FORMATS
@@ -42,6 +44,8 @@ _FIELDS = {
 }
 RECORD_COUNT_OFFSET = 4 + _FIELDS["NumRec"][0]
 _FIRST_SIZES_OFFSET = 660  # ours, in a gap that USP leaves unused
+_DECLARED = "declared key and axes "
+_DECLARATION = re.compile(f"{_DECLARED}([0-9a-f]{{{4 * declaration.WORDS}}})")
 BLOCK_LENGTH = Word("block length", 0, "i4")
 _SAMPLE_FORMATS = {3: IEEE, 1: INT16, 2: INT32}
 _TEXT_SPANS = [(0, 20), (24, 48), (72, 74), (76, 80), (100, 104), (192, 204), (206, 208), (210, 222)]
@@ -139,6 +143,9 @@ def read_layout(format: Format, source: ByteSource, given: Overrides, warn: Warn
         first_sizes=first,
         stale=frozenset() if first.has_packed_headers else frozenset({"tracl"}),
     )
+    for entry in history(stream):
+        if found := _DECLARATION.fullmatch(entry):
+            stream = declaration.declared(stream, struct.unpack(f">{declaration.WORDS}H", bytes.fromhex(found[1])))
     return Layout(stream, Encoding(code, order), 4 + length, 4 + block, BLOCK_LENGTH, (block,))
 
 
@@ -228,11 +235,15 @@ def with_history(stream: Stream, entries: Sequence[str], warn: Warn) -> bytes:
     return bytes(header.bytes)
 
 
-def without_packed_header(stream: Stream) -> bytes:
-    """The line header without the history entry that holds a SEG-Y file header."""
+def is_ours(entry: str) -> bool:
+    """Whether a history entry holds what USP has no other place for."""
+    return packing.is_file_header(entry) or entry.startswith(_DECLARED)
+
+
+def without_entries(stream: Stream, is_unwanted: Callable[[str], bool]) -> bytes:
     header = fields(stream)
     for (start, stop), entry in reversed(list(zip(_entry_spans(header), history(stream), strict=True))):
-        if packing.is_file_header(entry):
+        if is_unwanted(entry):
             del header.bytes[start - 2 : stop]
             header["HlhEnt"], header["HlhByt"] = header["HlhEnt"] - 1, header["HlhByt"] - (stop - start + 2)
     return bytes(header.bytes)
@@ -247,15 +258,25 @@ def new_line_header(order: Order, length_unit: str | None) -> bytes:
     return bytes(header.bytes)
 
 
+def _refuse_full_history(_: str) -> None:
+    raise DataError("the line header's history is too full to hold the record key and the axes; write SEG-Y or SU")
+
+
 def encode(stream: Stream, order: Order) -> bytes:
     """The start of a USP file: the stream's line header, brought up to date, after its length word."""
+    stream = replace(stream, file_header=without_entries(stream, lambda entry: entry.startswith(_DECLARED)))
+    if any(words := declaration.encode(stream)):
+        entry = _DECLARED + "".join(f"{word:04x}" for word in words)
+        stream = replace(stream, file_header=with_history(stream, [entry], _refuse_full_history))
     header = fields(stream)
     header["NumSmp"], header["Format"], header["NumRec"] = stream.samples, 3, stream.record_count or 0
     if stream.traces_per_record is not None:
         header["NumTrc"] = stream.traces_per_record
     _set_first_sizes(header, stream)
     if stream.axes != GATHER or header["DgTrkS"].decode("latin-1") in BY_LETTERS:
-        header["DgTrkS"] = stream.axes.letters.encode()  # USP's own transforms name their domain here
+        header["DgTrkS"] = (
+            stream.axes.letters or GATHER.letters
+        ).encode()  # USP's own transforms name their domain here
     if stream.restamp:
         unit_us = time_unit_for(stream.interval_us, stream.time_unit_us)
         header["SmpInt"] = round((stream.interval_us or 0) / unit_us)

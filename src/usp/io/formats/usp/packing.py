@@ -45,18 +45,18 @@ def _delay_bytes(stream: Stream) -> Bytes:
 def pack(record: Record, result: Record, warn: Warn) -> None:
     """Put the headers of a SEG-Y or SU `record` into those of its USP `result`."""
     places, headers = _places(result.stream), record.headers[:, :240]
-    is_set, room = headers != 0, len(places) - _VALUES
-    fits = is_set.sum(axis=1) <= room
+    is_set, capacity = headers != 0, len(places) - _VALUES
+    fits = is_set.sum(axis=1) <= capacity
     if not fits.all():
         warn(
-            f"some trace headers have more than {room} bytes that are not 0, and keep only the words that USP has; "
+            f"some trace headers have more than {capacity} bytes that are not 0, and keep only the words that USP has; "
             f"--format {record.stream.format.name} keeps them all"
         )
         is_set[~fits] = False
     packed = np.zeros((len(record), len(places)), np.uint8)
     packed[fits, 0] = next(k for k, kind in _KINDS.items() if kind == (record.stream.format.name, record.stream.order))
     packed[:, _DELAY], packed[:, _BITS] = _delay_bytes(result.stream), np.packbits(is_set, axis=1)
-    packed[:, _VALUES:][np.arange(room) < is_set.sum(axis=1, keepdims=True)] = headers[is_set]
+    packed[:, _VALUES:][np.arange(capacity) < is_set.sum(axis=1, keepdims=True)] = headers[is_set]
     result.headers[:, places] = packed
 
 
@@ -65,12 +65,12 @@ def unpack(record: Record) -> Iterator[tuple[Mask, str, Order, Bytes]]:
     if not record.stream.first_sizes.has_packed_headers:
         return
     packed = record.headers[:, _places(record.stream)]
-    is_set, room = np.unpackbits(packed[:, _BITS], axis=1).astype(bool), packed.shape[1] - _VALUES
+    is_set, capacity = np.unpackbits(packed[:, _BITS], axis=1).astype(bool), packed.shape[1] - _VALUES
     counts = is_set.sum(axis=1)
     for code, (name, order) in _KINDS.items():
-        if (rows := (packed[:, 0] == code) & (counts <= room)).any():
+        if (rows := (packed[:, 0] == code) & (counts <= capacity)).any():
             headers = np.zeros((rows.sum(), 240), np.uint8)
-            headers[is_set[rows]] = packed[rows, _VALUES:][np.arange(room) < counts[rows, None]]
+            headers[is_set[rows]] = packed[rows, _VALUES:][np.arange(capacity) < counts[rows, None]]
             yield rows, name, order, headers
 
 

@@ -72,7 +72,7 @@ def from_usp(record: Record, result: Record, warn: Warn) -> None:
         values["fldr"] = np.where(unset, np.asarray(values["fldr"])[live.argmax()], values["fldr"])
     if record.number > 1 and not np.any(values["fldr"]):  # otherwise records with no number would run together
         values["fldr"] = record.number
-    if live.any() and np.ptp(np.broadcast_to(values["fldr"], len(live))[live]):
+    if record.stream.declared_key is None and live.any() and np.ptp(np.broadcast_to(values["fldr"], len(live))[live]):
         others = (record.word(USP[mnemonic])[live] for mnemonic in ("DphInd", "LinInd"))
         if not any(word[0] and not np.ptp(word) for word in others):
             warn("PrRcNm changes within records, and no other word marks them; `usp convert --renumber` keeps them")

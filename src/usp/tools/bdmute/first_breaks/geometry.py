@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import median_filter
 
-from usp.arrays import Floats, Integers, Mask
+from usp.tool.work import Floats, Integers, Mask
 
 _MOST_TURNS = 1 / 3  # the share of traces at which the distance may change direction, in a record that is in order
 _BESIDE_INTERVALS = 1.5

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, Integers, Mask
+from usp.tool.work import Floats, Integers, Mask
 from usp.tools.bdmute.first_breaks.traces import Traces, in_blocks, windows
 
 _SEARCH_BEFORE, _SEARCH_AFTER = 1.0, 0.5  # periods about a rough time

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from scipy.ndimage import median_filter
 
-from usp.arrays import Floats, Integers, Mask
+from usp.tool.work import Floats, Integers, Mask
 from usp.tools.bdmute.first_breaks.traces import Traces, in_blocks
 
 _STEPS_A_PERIOD = 8

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
+from usp.tool.work import Floats, Integers, Mask
 from usp.tools.bdmute.first_breaks.geometry import beside_shot, lags, picking_order, too_late
 from usp.tools.bdmute.first_breaks.onsets import SAME_CYCLE, SAME_ONSET, agreed, foretold, onsets
 from usp.tools.bdmute.first_breaks.path import earliest_arrival, in_a_run

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats
 from usp.plot.panels import BLUE, RED, Scale, Section
-from usp.record import Record
+from usp.tool.work import Floats, Record
 from usp.tools.bdmute.first_breaks.traces import FEWEST_PERIODS, centred, dominant_period, windows
 
 if TYPE_CHECKING:

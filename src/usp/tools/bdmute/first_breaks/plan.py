@@ -8,23 +8,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, is_constant
-from usp.io.headers.geometry import trace_offsets
-from usp.io.streams.dataset import Source
-from usp.io.streams.keys import KeyHint
 from usp.methods.pulse import PULSE_MS, PULSE_WARNING, common_pulse
 from usp.methods.spread import refuse_stray_delays
-from usp.record import Record, Stream
-from usp.tool import report
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Needs, Plan
+from usp.tool.work import (
+    Floats,
+    KeyHint,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Source,
+    Stream,
+    Totals,
+    is_constant,
+    located,
+    report,
+    trace_offsets,
+)
 from usp.tools.bdmute import Bdmute
 from usp.tools.bdmute.first_breaks.picker import first_breaks, time_of_pulse
 from usp.tools.bdmute.first_breaks.picture import draw_first_breaks
 from usp.tools.bdmute.mute import PickedRecords, apply_mute
 from usp.tools.bdmute.muting import Muting, kept_shape
 from usp.tools.bdmute.pick_file import BREAKS_HEADING, POSITION_HEADING
-from usp.wording import located
 
 _DECIMALS = 4  # of a ms, at least. The mute uses the times as they are written, so that -P repeats it exactly.
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.signal import butter, sosfilt, sosfiltfilt
 
-from usp.arrays import Floats, Integers
+from usp.tool.work import Floats, Integers
 
 SHORTEST_PERIOD = 6  # samples; shorter windows would hold too few to measure anything
 FEWEST_PERIODS = 4  # in a trace

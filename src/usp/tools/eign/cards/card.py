@@ -6,9 +6,9 @@ from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
-from usp.errors import ParameterError
 from usp.params.numbers import to_integer
 from usp.params.text import Line
+from usp.tool import ParameterError
 from usp.tools.eign.cards.spelling import plain_spelling
 
 WIDTH = 5

@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-from usp import limits
-from usp.errors import ParameterError
 from usp.params.text import Line
-from usp.span import EVERYTHING, Span
+from usp.tool import EVERYTHING, ParameterError, Span, limits
 from usp.tools.eign.blocks import Blocks
 from usp.tools.eign.cards.card import UNUSED, WIDTH, Card, Field, Values
 from usp.tools.eign.cards.reader import CardReader

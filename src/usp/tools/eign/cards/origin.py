@@ -4,8 +4,8 @@ import os
 import re
 from typing import NamedTuple
 
-from usp.errors import ParameterError, Warn
 from usp.params.text import read_text
+from usp.tool import ParameterError, Warn
 from usp.tools.eign import Eign
 from usp.tools.eign.cards import listing, standard_input
 from usp.tools.eign.cards.deck import SAMPLE_DECK, Deck, format_deck, parse_deck

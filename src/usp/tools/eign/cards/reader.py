@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from usp.errors import ParameterError
 from usp.params.text import Line
+from usp.tool import ParameterError
 from usp.tools.eign.cards.card import Card, Field, Guess, Values, flag_column, plain_text, read_card
 from usp.tools.eign.cards.search import find_cards
 from usp.tools.eign.cards.titles import Ends, possible_ends

@@ -11,8 +11,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from usp.errors import ParameterError
 from usp.params.text import Line, raw_lines
+from usp.tool import ParameterError
 from usp.tools.eign.cards.card import WIDTH, Card, Guess
 from usp.tools.eign.cards.titles import field_ends
 

@@ -9,9 +9,8 @@ import sys
 import time
 from collections.abc import Callable
 
-from usp import limits
-from usp.errors import ParameterError
 from usp.params.text import decode
+from usp.tool import ParameterError, limits
 
 NAME = "standard input"
 _PEEK_BYTES = 65536

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, Integers
+from usp.tool.work import Complexes, Floats, Integers
 from usp.tools.eign.fan.cells import A, power
 
 _CYCLES = 6.0  # periods of the ground roll by which the steepest reflection falls across a block

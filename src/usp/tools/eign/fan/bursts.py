@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import median_filter
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.eign.fan.cells import smooth
 
 _NEIGHBOURS = 15  # stations; the steady decay of reflections with offset survives a median over them

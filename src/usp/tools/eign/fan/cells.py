@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
-from usp.arrays import Complexes, Floats
+from usp.tool.work import Complexes, Floats
 
 A = TypeVar("A", bound=NDArray[Any])
 

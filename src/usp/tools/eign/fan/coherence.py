@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from usp.arrays import Complexes, Floats, Integers, Mask
+from usp.tool.work import Complexes, Floats, Integers, Mask
 from usp.tools.eign.fan.blocks import Blocks
 from usp.tools.eign.fan.cells import power, smooth
 

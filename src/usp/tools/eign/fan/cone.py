@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 
 _FIRST_ARRIVALS = 2.0  # their velocity over the cone's fastest
 

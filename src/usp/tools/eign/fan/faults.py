@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import median_filter
 
-from usp.arrays import Floats, Mask
+from usp.tool.work import Floats, Mask
 
 _MOST_SPIKES = 3  # on one trace
 _SPIKE = 20.0  # times the largest of the trace's other samples; no wave is so short

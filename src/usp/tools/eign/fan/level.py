@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.fft import dct, idct
 
-from usp.arrays import Complexes, Floats, Mask
+from usp.tool.work import Complexes, Floats, Mask
 from usp.tools.eign.fan.cells import power, smooth
 
 _FEWEST_TRACES, _LEAST_SHARE = 4, 0.2  # of the live traces, for a typical power

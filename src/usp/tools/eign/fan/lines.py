@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from usp.arrays import Complexes, Floats, Integers, Mask
-from usp.io.headers.geometry import Offsets
+from usp.tool.work import Complexes, Floats, Integers, Mask, Offsets
 
 FEWEST_TRACES = 6  # on a line that is filtered
 _LONGEST_GAP = 16  # stations; a longer gap starts another line

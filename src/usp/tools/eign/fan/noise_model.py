@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, Mask
+from usp.tool.work import Complexes, Floats, Mask
 from usp.tools.eign.fan.cells import power, smooth
 
 _FADE, _FADE_SMOOTHING = 0.2, (1.5, 0.8, 0.7)  # a residual weaker than this share of the level is hardly noise

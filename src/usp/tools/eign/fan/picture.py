@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
 from usp.plot.gain import time_gain
 from usp.plot.panels import BLUE, RED, Scale, Section, show_sections
-from usp.record import Record
+from usp.tool.work import Floats, Integers, Mask, Record
 from usp.tools.eign.fan.coherence import Removal
 from usp.tools.eign.fan.cone import Cone
 

@@ -7,15 +7,25 @@ from itertools import islice
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask, non_zero_rows
-from usp.errors import DataError, ParameterError, Warn
-from usp.io.headers import words
-from usp.io.headers.geometry import Offsets, trace_offsets
-from usp.io.streams.dataset import Source
 from usp.methods.polarity import reversed_traces, warn_of_reversed
-from usp.record import Record
-from usp.tool.notes import Notes, Totals
-from usp.tool.plan import Needs, Plan, Shape
+from usp.tool import DataError, ParameterError, Warn
+from usp.tool.work import (
+    Floats,
+    Integers,
+    Mask,
+    Needs,
+    Notes,
+    Offsets,
+    Plan,
+    Record,
+    Shape,
+    Source,
+    Totals,
+    counted,
+    non_zero_rows,
+    trace_offsets,
+    words,
+)
 from usp.tools.eign import Eign
 from usp.tools.eign.fan.coherence import Removal
 from usp.tools.eign.fan.cone import NO_CONE, Cone
@@ -24,7 +34,6 @@ from usp.tools.eign.fan.picture import draw_fan
 from usp.tools.eign.fan.separation import GroundRoll, Line, find_ground_roll
 from usp.tools.eign.fan.velocity import fastest_velocity
 from usp.tools.eign.values import Fan
-from usp.wording import counted
 
 _FEWEST_SAMPLES = 32
 _RECORDS_MEASURED = 10  # for --fan auto

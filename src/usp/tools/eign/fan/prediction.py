@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, Integers
+from usp.tool.work import Complexes, Floats, Integers
 from usp.tools.eign.fan.cells import power
 
 _LEAST_UNPREDICTED = 1e-4  # of the power, at each order; it keeps float32 stable

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, Mask
+from usp.tool.work import Complexes, Floats, Mask
 from usp.tools.eign.fan.blocks import Blocks
 from usp.tools.eign.fan.bursts import bursts
 from usp.tools.eign.fan.cells import Frames, power

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, Integers, Mask
+from usp.tool.work import Complexes, Floats, Integers, Mask
 from usp.tools.eign.fan.blocks import Blocks
 from usp.tools.eign.fan.cells import power, smooth
 from usp.tools.eign.fan.prediction import fit_filter

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
+from usp.tool.work import Complexes, Floats
 from usp.tools.eign.fan.cells import power, smooth
 
 _LARGEST_STEP, _TRIAL_SHIFTS = 0.2, 41  # in periods of the ground roll, in one pass

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.eign.fan.cells import Frames, power
 from usp.tools.eign.fan.faults import spikes
 from usp.tools.eign.fan.separation import median_frequency

@@ -10,17 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from usp.arrays import Floats, Integers, Mask
-from usp.errors import DataError, ParameterError
-from usp.io.formats.samples import make_usable
-from usp.io.formats.undefined import zero_undefined
-from usp.io.grid import check_delays, lines_out_of_order
-from usp.io.streams.dataset import Source
-from usp.limits import RECORD_BYTES
-from usp.record import Record
-from usp.span import Span
-from usp.tool import report
-from usp.tool.notes import Notes, Totals
+from usp.tool import RECORD_BYTES, DataError, ParameterError, Span
+from usp.tool.storage import check_delays, lines_out_of_order, make_usable, zero_undefined
+from usp.tool.work import Floats, Integers, Mask, Notes, Record, Source, Totals, report
 from usp.tools.fkkstrip import Fkkstrip
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.linear import Linear

@@ -10,9 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, Protocol
 
-from usp.arrays import Floats, Mask, sample_arithmetic
-from usp.errors import Warn
-from usp.limits import MEGABYTE
+from usp.tool import MEGABYTE, Warn
+from usp.tool.work import Floats, Mask, sample_arithmetic
 
 HELD_BYTES = 128 * MEGABYTE  # for a group's input and results, unless the filter's own length asks for more
 

@@ -6,17 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
-from usp.errors import DataError
-from usp.io.grid import Grid, find_grid
-from usp.io.streams.dataset import Source
-from usp.limits import MEGABYTE, RECORD_BYTES
-from usp.record import Record
-from usp.tool.notes import Notes
+from usp.tool import MEGABYTE, RECORD_BYTES, DataError
+from usp.tool.storage import Grid, find_grid
+from usp.tool.work import Floats, Integers, Notes, Record, Source, counted
 from usp.tools.fkkstrip import Fkkstrip
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.window_filter import Extremes
-from usp.wording import counted
 
 _LEAST_LOOK_BYTES = 2 * MEGABYTE
 _SPOOL_MEMORY = 32 * MEGABYTE

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from usp.arrays import Floats, aligned_empty, sample_arithmetic, whole_lines
-from usp.errors import Warn
+from usp.tool import Warn
+from usp.tool.work import Floats, aligned_empty, sample_arithmetic, whole_lines
 from usp.tools.fkkstrip.band import ROWS, Band
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.slices.groups import Line

@@ -12,8 +12,8 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats, fast_length, sample_arithmetic
-from usp.errors import Warn
+from usp.tool import Warn
+from usp.tool.work import Complexes, Floats, fast_length, sample_arithmetic
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.linear import Linear

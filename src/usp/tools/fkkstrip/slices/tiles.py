@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from usp.arrays import Floats, fast_length
-from usp.errors import Warn
+from usp.tool import Warn
+from usp.tool.work import Floats, fast_length
 from usp.tools.fkkstrip.edges import taper
 from usp.tools.fkkstrip.filters import Filtering
 from usp.tools.fkkstrip.slices.groups import HELD_BYTES, Line, SharedTasks, even_parts

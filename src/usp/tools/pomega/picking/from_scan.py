@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from usp.arrays import Floats
+from usp.tool.work import Floats
 from usp.tools.pomega.dispersion import Scan, unit_spectra
 from usp.tools.pomega.picking.curve import Pick, best_curve, picks_of, within
 from usp.tools.pomega.picking.ridges import find_ridges

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Floats, Integers
+from usp.tool.work import Floats, Integers
 from usp.tools.pomega.picking.wavenumbers import WavenumberImage
 
 _NOISE_POWER = 3.0  # F^2 / N, which random phases exceed once in twenty

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from usp.arrays import Complexes, Floats
+from usp.tool.work import Complexes, Floats
 from usp.tools.pomega.steering import phasors
 
 _STEPS_A_LOBE = 12

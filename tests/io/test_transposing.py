@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from usp.tools.ttds3d.transpose import Transposer
+from usp.io.store.transposing import Transposer
 
 
 @settings(max_examples=300)

@@ -20,13 +20,13 @@ def _marks(record: Record) -> Integers:
 
 
 def added(record: Record) -> Mask:
-    return np.equal(_marks(record), _USP_ADDED if record.stream.format.fixed_records else _CODE_ADDED)
+    return np.equal(_marks(record), _USP_ADDED if record.stream.format.is_usp else _CODE_ADDED)
 
 
 def not_live(record: Record) -> Mask:
     """Which traces were dead, auxiliary or blank."""
     marks = _marks(record)
-    if record.stream.format.fixed_records:
+    if record.stream.format.is_usp:
         return np.equal(marks, _USP_DEAD)
     return (marks >= _CODE_SHIFT) & (marks < _CODE_ADDED)
 
@@ -38,7 +38,7 @@ def was_live(record: Record) -> Mask:
 
 def mark(record: Record, were_not_live: Mask, were_added: Mask) -> None:
     marks = _marks(record)
-    if record.stream.format.fixed_records:
+    if record.stream.format.is_usp:
         marks[were_not_live], marks[were_added] = _USP_DEAD, _USP_ADDED
     else:
         marks[were_not_live] = _CODE_SHIFT + np.clip(marks[were_not_live], 0, _CODE_ADDED - _CODE_SHIFT - 1)
@@ -47,7 +47,7 @@ def mark(record: Record, were_not_live: Mask, were_added: Mask) -> None:
 
 def restore(record: Record) -> None:
     """Give the traces that were not live their own marks again."""
-    if record.stream.format.fixed_records:
+    if record.stream.format.is_usp:
         record.mark_dead(not_live(record))
     else:
         _marks(record)[not_live(record)] -= _CODE_SHIFT

@@ -7,28 +7,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp import limits
-from usp.arrays import fast_length
-from usp.axes import OFFSET, WAVENUMBERS, FirstSizes
-from usp.errors import DataError
-from usp.format import Format
-from usp.io.formats.convert import convert, converted_stream
-from usp.io.formats.first_sizes import MOST_CARRIERS
-from usp.io.formats.layout import check_record_size
-from usp.io.headers import former, kinds, words
-from usp.io.headers.tables import USP
-from usp.io.streams.dataset import Source
 from usp.methods.spread import warn_of_gaps
-from usp.record import Record
-from usp.tool.notes import Notes
-from usp.tool.plan import Accepts, Needs, Plan, Shape
+from usp.tool import DataError, limits
+from usp.tool.storage import (
+    MOST_CARRIERS,
+    WAVENUMBERS,
+    FirstSizes,
+    Format,
+    before_transform,
+    check_record_size,
+    convert,
+    converted_stream,
+)
+from usp.tool.work import (
+    OFFSET,
+    Accepts,
+    Needs,
+    Notes,
+    Plan,
+    Record,
+    Shape,
+    Source,
+    check_one_delay,
+    fast_length,
+    located,
+    words,
+)
 from usp.tools.fftxy import Fftxy
 from usp.tools.fftxy.picture import draw_pair
 from usp.tools.fftxy.transform import forward
-from usp.wording import located
 
 
-def plan_there(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Plan:
+def plan_forward(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Plan:
     stream = source.stream
     if stream.axes.is_transform:
         raise DataError(f"{source.name} is a transform already; add -R to go back")
@@ -43,7 +53,7 @@ def plan_there(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Pla
     )
     check_record_size(marked, length, 1)
     output = converted_stream(marked, format, notes.warn)
-    if format.fixed_records:
+    if format.is_usp:
         output = replace(output, traces_per_record=length)
     own_headers, output_headers = replace(marked, samples=0), replace(output, samples=0)
     notes.say(f"{longest} traces by {stream.samples} samples, filled to {nx} by {ny}; records {tool.kept_records}")
@@ -56,7 +66,7 @@ def plan_there(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Pla
                 "state the longest with --traces N"
             )
         live = record.live
-        kinds.check_one_delay(record, notes.warn)
+        check_one_delay(record, notes.warn)
         if stream.axes.traces == OFFSET:
             warn_of_gaps(record, notes.warn)
         carried, lost = np.split(np.flatnonzero(record.auxiliary), [carriers])
@@ -71,10 +81,10 @@ def plan_there(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Pla
         rows = np.minimum(np.arange(length), len(record) - 1)  # an added trace has the last one's header
         headers = Record(own_headers, record.block[rows, : stream.samples_start], record.number)
         added = np.arange(length) >= len(record)
-        former.mark(headers, ~live[rows] & ~added, added)
-        if stream.format.fixed_records and added.any():
-            numbers = np.where(added, headers.positions, headers.word(USP["TrcNum"]))
-            words.store(headers, USP["TrcNum"], numbers, notes.warn, is_label=True)
+        before_transform.mark(headers, ~live[rows] & ~added, added)
+        if stream.format.is_usp and added.any():
+            numbers = np.where(added, headers.positions, headers.word(words.named(stream, "TrcNum")))
+            words.store(headers, words.named(stream, "TrcNum"), numbers, notes.warn, is_label=True)
         result.block[:, : output.samples_start] = convert(headers, output_headers, notes.warn).block
         with np.errstate(all="ignore"):  # the engine reports a result that is too large
             forward(record.samples, result.samples[:nx])
@@ -82,7 +92,7 @@ def plan_there(tool: Fftxy, source: Source, format: Format, notes: Notes) -> Pla
             notes.draw(tool.plot_path, draw_pair, record, result, reverse=False)
         return [result]
 
-    return Plan(work, output, Shape(tool.kept_records, traces=length), Needs.RECORD, accepts=Accepts.ANY_AXIS)
+    return Plan(work, output, Shape(traces=length), Needs.RECORD, accepts=Accepts.ANY_AXIS)
 
 
 def _extent(part: Record) -> tuple[int, int, bool, int]:
@@ -96,7 +106,7 @@ def _record_length(tool: Fftxy, source: Source) -> tuple[int, bool, int]:
     """
     stream, kept, is_file = source.stream, tool.kept_records, source.total_traces is not None
     lengths, length, auxiliary = set(), 1, Counter[int]()
-    for number, length, is_whole, count in () if stream.format.fixed_records else source.scan(_extent):
+    for number, length, is_whole, count in () if stream.format.is_usp else source.scan(_extent):
         auxiliary[number] += count * kept.holds(number)
         if is_whole and kept.holds(number):
             lengths.add(length)

@@ -57,15 +57,15 @@ class _Runs:
         self.spool.close()
 
     def _merge(self, runs: list[tuple[int, int]]) -> Iterator[Floats]:
-        room, total = self.piece_size, sum(width for _, width in runs)
-        if total > room:  # not even one row fits, but then each run's share of it is a large read by itself
+        capacity, total = self.piece_size, sum(width for _, width in runs)
+        if total > capacity:  # not even one row fits, but then each run's share of it is a large read by itself
             for row in range(self._rows):
                 for start, width in runs:
-                    for first in range(0, width, room):
-                        yield self._read(start + 4 * (row * width + first), min(room, width - first))
+                    for first in range(0, width, capacity):
+                        yield self._read(start + 4 * (row * width + first), min(capacity, width - first))
             return
-        for row in range(0, self._rows, room // total):
-            count = min(room // total, self._rows - row)
+        for row in range(0, self._rows, capacity // total):
+            count = min(capacity // total, self._rows - row)
             joined = np.empty((count, total), np.float32)
             column = 0
             for start, width in runs:
@@ -88,8 +88,8 @@ class Transposer:
         self._sizes = [0, traces, samples]
         self._order, self._memory, self._folder = order, memory, folder
         self._run_order = (order[0], 0, order[1]) if order[2] == 0 else order
-        room = max(1, min(memory // 2, _LARGEST_SLAB_BYTES) // (4 * samples))
-        self._slab_traces = room - room % traces or room
+        capacity = max(1, min(memory // 2, _LARGEST_SLAB_BYTES) // (4 * samples))
+        self._slab_traces = capacity - capacity % traces or capacity
         self._slab: Floats = np.empty((0, 0, 0), np.float32)  # (record, trace, sample), stored in the runs' order
         self._held = self._taken = 0
         self._runs = _Runs(self._rows_above(0), memory, folder)

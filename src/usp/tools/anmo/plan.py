@@ -1,0 +1,5 @@
+"""anmo and bdnmo are one program under two names."""
+
+from usp.methods.moveout.plan import prepare
+
+__all__ = ["prepare"]
