@@ -15,7 +15,7 @@ DOCS = Path(__file__).parent
 COMMANDS = sorted(page.stem for page in DOCS.glob("man/*.md"))
 SUBCOMMANDS = [name for name in COMMANDS if name.partition("-")[0] == "usp"]
 TOOLS = [name for name in COMMANDS if name not in SUBCOMMANDS]
-GUIDES = [f"docs/how-to/{task}" for task in ("data", "noise", "cubes", "scripts")]
+GUIDES = [f"docs/how-to/{task}" for task in ("data", "headers", "noise", "cubes", "scripts")]
 
 # A page that is not named here fails the build. A command's page needs no naming.
 NAVIGATION = {
