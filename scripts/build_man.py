@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import posixpath
 import re
 import tempfile
 from collections.abc import Iterator
@@ -24,6 +25,9 @@ def _inline(node: SyntaxTreeNode) -> str:
     text = "".join(map(_inline, node.children)) if node.children else _escaped(node.content)
     if node.type == "softbreak":
         return " "
+    if node.type == "link" and "docs/" not in text:  # a terminal has no links, so name the page
+        page = posixpath.normpath(f"docs/man/{node.attrs['href']}").partition("#")[0]
+        return f"{text} ({_escaped(page)})"
     return rf"\f{_FONTS[node.type]}{text}\fR" if node.type in _FONTS else text
 
 
