@@ -36,6 +36,8 @@ def thinned(made, draw):
         "sx" in lost or "sx" not in made.words
     ):  # or else its left-over numbers would be records, for all that anyone could tell
         lost -= {"cdp", "iline"}
+    elif np.median(made.lengths()) < sorting.SHORTEST_LIKELY_LINE:  # or else it would be a stack with left-overs
+        lost -= {"offset"}
     return made._replace(words={name: values for name, values in made.words.items() if name not in lost})
 
 

@@ -59,14 +59,15 @@ def _declared(stream: Stream, look: Look) -> tuple[Choice, bool] | None:
 
 def _guess(look: Look) -> tuple[Choice, bool]:
     best, *others = rank(look)
+    is_sure = not others or best.score - others[0].score >= _SURE_LEAD
+    is_sure &= bool(best.starts.sum() >= _CONVINCING_RECORDS) and not _may_be_survey_edge(look, best)
     others = [other for other in others if other.starts[1:].any() or best.may_be_one_line]
     if len(look) < _FEWEST_FOR_DOUBT and best.starts[1:].any():
         others = []
     lead = best.score - others[0].score if others else np.inf
     key, outer, *_ = [*(SEGY[name] for name in _key_words(look, best)), None, None]
     other = None if lead >= _CLEAR_LEAD else _key_words(look, others[0])[0] if others[0].starts[1:].any() else "none"
-    is_sure = lead >= _SURE_LEAD and best.starts.sum() >= _CONVINCING_RECORDS and not _may_be_survey_edge(look, best)
-    return Choice(key, outer, other), bool(is_sure)
+    return Choice(key, outer, other), is_sure
 
 
 def _may_be_survey_edge(look: Look, best: Candidate) -> bool:
