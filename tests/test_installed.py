@@ -23,8 +23,10 @@ def code_blocks(page, language):
 
 def test_the_demo_and_the_docs_that_build_on_it(job):
     (job.folder / "usp-demo").mkdir()
-    results = re.findall(r"-> (.*)", job.run("usp demo").decode())
-    mute, fan, cards, boost, curve, site_curve, flow, slices, smoothing = (
+    done = job.attempt("usp demo")
+    assert (done.returncode, [line[:15] for line in done.stderr.splitlines()]) == (0, ["velspec: picked"])
+    results = re.findall(r"-> (.*)", done.stdout.decode())
+    mute, fan, cards, boost, curve, site_curve, flow, slices, smoothing, gathers, velocities, stack, multiples = (
         [float(n) for n in re.findall(r"-?[\d.]+(?:e-\d+)?(?!\w)", line)] for line in results
     )
     assert (mute[0] > 99, cards[1] > cards[0] + 12, boost[1] > boost[0] + 5) == (True, True, True)
@@ -32,6 +34,8 @@ def test_the_demo_and_the_docs_that_build_on_it(job):
     assert (curve[0] > 40, curve[-1] < 1, flow[0] > 12, slices[0] < 1e-5) == (True, True, True, True)
     assert (site_curve[0] > 24, site_curve[-1] < 2) == (True, True)
     assert (smoothing[1] > 95, smoothing[3] < 2) == (True, True)
+
+    assert (gathers, velocities[0] < 1.5, stack[1] > 80, multiples[0] > 3) == ([126, 24, 1], True, True, True)
 
     job.folder /= "usp-demo-2"
     assert {
@@ -61,6 +65,11 @@ def test_the_demo_and_the_docs_that_build_on_it(job):
         [375, 285], rel=0.02
     )
     assert job.load("boosted.su").samples.shape == job.load("clean.sgy").samples.shape == (4 * 96, 1000)
+
+    job["line.sh"] = code_blocks("line.md", "sh")
+    assert "warning" not in job.report("bash -e -o pipefail line.sh")
+    sea_floors = (job.load(name).samples[:, 90:140] for name in ("my-gathers.sgy", "kept.sgy"))
+    assert np.array_equal(*sea_floors)
 
     for guide in sorted((ROOT / "docs/how-to").glob("*.md")):
         job["guide.sh"] = code_blocks(f"how-to/{guide.name}", "sh")

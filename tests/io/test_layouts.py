@@ -16,11 +16,13 @@ EIGN = "1EIGN 3 2 1 1 1 1 2\n2EIGN    0         5    T{:5}{:5}\n{}\n4EIGN 1 1 12
 TRAINING = "3EIGN 1 1 12 1 12 40 1 40 {}"
 
 
-def lengths(tmp_path, content):
+def lengths(tmp_path, content, may_doubt=False):
     """Of the records that are read, with no warning."""
     (tmp_path / "data").write_bytes(content)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        if may_doubt:
+            warnings.filterwarnings("ignore", 'the traces are grouped .* key="fldr" too')
         return [len(record.samples) for record in usp.read(tmp_path / "data")]
 
 
@@ -29,7 +31,9 @@ def lengths(tmp_path, content):
 def test_the_records_come_back(tmp_path, layout, pad):
     for seed in SEEDS:
         made = surveys.build(layout, seed, pad=pad)
-        assert lengths(tmp_path, made.file(("sgy", "su")[seed % 2])) == made.lengths(), f"seed {seed}"
+        # With its left-over offsets, such a stack has the very headers of single-fold shots of a few channels.
+        may_doubt = layout == "stack_of_a_shot_line" and len(set(made.words["offset"])) > 2
+        assert lengths(tmp_path, made.file(("sgy", "su")[seed % 2]), may_doubt) == made.lengths(), f"seed {seed}"
 
 
 @pytest.mark.parametrize(

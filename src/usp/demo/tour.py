@@ -17,7 +17,7 @@ import numpy as np
 from usp import api
 from usp.arrays import Floats
 from usp.cli.subcommands import Demo
-from usp.demo import hammer, survey
+from usp.demo import hammer, line_steps, survey
 from usp.engine.log import Log
 from usp.errors import DataError, ParameterError
 from usp.terminal import write_text
@@ -53,7 +53,10 @@ def run(command: Demo, log: Log) -> None:
     folder = _new_folder(list(command.operands))
     _write_survey(folder)
     _write_blows(folder / "blows")
-    _say(f"A synthetic survey is in {folder}/: shots.sgy, cube.sgy, blows/, and the parameter files for them.")
+    line_steps.write_line(folder)
+    _say(
+        f"A synthetic survey is in {folder}/: shots.sgy, cube.sgy, line.sgy, blows/, and the parameter files for them."
+    )
     scripts = [os.path.dirname(os.path.abspath(sys.argv[0])), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
     for step in _STEPS:
         _say(f"\n{step.purpose}\n  $ {step.command}")
@@ -241,4 +244,5 @@ _STEPS = [
         "hdrswap -N2cube.sgy | clean -Oedges.sgy -Z",
         _measure_smoothing,
     ),
+    *(Step(*step) for step in line_steps.STEPS),
 ]

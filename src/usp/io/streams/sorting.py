@@ -76,7 +76,7 @@ def _may_mark_records(look: Look, words: tuple[str, ...]) -> bool:
         return False
     if words == ("offset",) and not (look.changes("offset") and look.changes(*BIN, *SOURCE, "fldr", "ep")):
         return False
-    is_stack = look.is_monotonic("cdp") and not (look.is_prestack or look.changes("iline", "xline"))
+    is_stack = look.is_monotonic("cdp") and not look.changes("offset", "iline", "xline", *RECEIVER)
     if is_stack and typical_length(look.starts(*words)) < SHORTEST_LIKELY_LINE:  # left-over numbers
         return False
     is_set = look.is_set(*words) if words in (SOURCE, RECEIVER) else look.is_set(words[0])
