@@ -30,8 +30,11 @@ ARGUMENTS = {
     "recshift": ["-r2 -s10 -r5 -s30.5 | rest -SWWDepDP"],
     "rest": ["-SWoffset -u0.3 -p40"],
     "sisort": ["-X", "--by=-xline,offset -l3 -e200 --memory 0.01", "-D | stack -rs2 -ne4"],
-    "taupf": ["-p-0.2 -P0.2 -J9"],
-    "taupr": ["taupf -p-0.2 -P0.2 -J9 | taupr"],
+    "taupf": ["-p-0.2 -P0.2 -J9", "--parabolic --sparse -p-10 -P40 -J9 --plot stacks.png"],
+    "taupr": [
+        "taupf -p-0.2 -P0.2 -J9 | taupr",
+        "taupf --parabolic -p-10 -P40 -J9 | taupr --keep 5: -p0 -P100 -J6 --plot back.png",
+    ],
     "utop": [
         "--set 'fldr = 1 + (record - 1) // 2' | stack",
         "--set 'ep = 1 + (12 * record + trace) // 8' --set 'fldr = 0' | stack",

@@ -8,11 +8,13 @@ from functools import partial
 import numpy as np
 
 from usp.methods.moveout.correction import offsets_of
-from usp.methods.slant import CARRIED, RAY_PARAMETER, Slants, make_carriers
+from usp.methods.slant import CARRIED, MOVEOUT, RAY_PARAMETER, Mutes, Slants, levers, make_carriers
+from usp.methods.slant_picture import draw_slants
 from usp.tool import DataError, ParameterError, Warn
 from usp.tool.work import (
-    OFFSET,
+    GATHER,
     Axis,
+    Complexes,
     Floats,
     Header,
     Needs,
@@ -23,35 +25,41 @@ from usp.tool.work import (
     Source,
     check_one_delay,
     panels,
+    report,
     trace_offsets,
     words,
 )
 from usp.tools.taupf import Taupf
+from usp.tools.taupf.solving import Fit
 
 _MOST_OF_THE_ENERGY = 0.95
+_NEGLIGIBLE = 1e-6  # the share of the energy, at the highest frequencies, that is not worth fitting
+_MOST_BY_DEFAULT = 2001
 
 
 def plan(tool: Taupf, source: Source, notes: Notes) -> Plan:
     stream = source.stream
-    if stream.axes.traces != OFFSET or stream.samples < CARRIED:
+    if stream.axes != GATHER or stream.samples < CARRIED:
         raise DataError(f"{source.name} has {stream.sampling()} by {stream.axes.traces.quantity}, and is no gather")
     axis = _axis(tool, source, notes.warn)
     output, offset = panels(stream, axis), Header("offset", stream)
-    notes.say(f"{axis.count} ray parameters from {axis.first:g} in steps of {axis.step:g}")
+    notes.say(f"{axis.count} {axis.quantity}s from {axis.first:g} in steps of {axis.step:g}")
 
     def work(record: Record, notes: Notes) -> list[Record]:
         live, offsets = record.live, _offsets(tool, record, notes.warn)
         waves: Floats = np.zeros((axis.count, stream.samples))
         if live.any():
             check_one_delay(record, notes.warn)
-            slants = Slants(offsets[live], np.array(axis.values), stream.samples, stream.interval_ms)
-            waves = (slants.summed if tool.is_plain else slants.solved)(record.samples[live], _band(tool, slants))
+            slants = Slants(levers(axis, offsets[live], offsets[live]), axis, stream.samples, stream.interval_ms)
+            waves = _waves(tool, slants, record, notes)
         origins = np.append(np.full(axis.count, live.argmax()), np.arange(len(record)))
         result = record.with_samples(np.concatenate([waves, record.samples]), output, origins)
         stacks = result.part(slice(axis.count))
-        offset.write(stacks, np.clip(1000 * np.array(axis.values), -0x7FFF, 0x7FFF))
+        offset.write(stacks, np.clip((1 if tool.is_parabolic else 1000) * np.array(axis.values), -0x7FFF, 0x7FFF))
         make_carriers(result.part(slice(axis.count, None)), offsets)
         words.number_usp_record(stacks, words.record_label(record, words.named(stream, "RecNum")), notes.warn)
+        if tool.plots(record):
+            notes.draw(tool.plot_path, draw_slants, record, stacks, reverse=False)
         return [result]
 
     return Plan(work, output, Shape(traces=lambda count: axis.count + count), Needs.RECORD, writes=(offset,))
@@ -63,6 +71,22 @@ def _offsets(tool: Taupf, record: Record, warn: Warn) -> Floats:
     return offsets_of(record, warn, "set them with utop, or give -dx")
 
 
+def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
+    traces = record.samples[record.live]
+    is_data = Mutes.of(traces).outside(slants.samples)
+    spectra = slants.spectra(traces) * _band(tool, slants)[:, None, None]
+    count = _frequencies_holding(1 - _NEGLIGIBLE, spectra[:, :, 0].T)
+    if tool.high_hz is not None:
+        traces = slants.traces([spectra]).astype(np.float32)
+    if tool.is_plain:
+        return slants.summed(traces, len(spectra))
+    fit = Fit(slants, traces, is_data, count)
+    waves = fit.sparse() if tool.is_sparse else fit.least_squares()
+    if tool.verbose:
+        notes.say(f"{report.heading(record)}: the way back will miss {100 * fit.missed(waves):.2g}% of the energy")
+    return waves
+
+
 def _band(tool: Taupf, slants: Slants) -> Floats:
     if tool.high_hz is None:
         return np.ones(len(slants.frequencies))
@@ -70,37 +94,52 @@ def _band(tool: Taupf, slants: Slants) -> Floats:
     return np.sin(np.pi / 2 * np.interp(slants.frequencies, [start, tool.high_hz + 1e-9], [1, 0])) ** 2
 
 
-def _spread(tool: Taupf, record: Record) -> tuple[float, float, float] | None:
-    """The usual step between the offsets, their range, and the frequency below which most of the energy lies."""
-    offsets = np.unique(_offsets(tool, record, lambda _: None)[record.live])
-    energies = np.cumsum((np.abs(np.fft.rfft(record.samples[record.live].astype(float))) ** 2).sum(axis=0))
-    if len(offsets) < 2 or not energies[-1] or not tool.kept_records.holds(record.number):
+def _frequencies_holding(share: float, spectra: Complexes) -> int:
+    """How many of the first frequencies of the (trace, frequency) spectra hold that share of the energy."""
+    energies = np.cumsum(np.square(np.abs(spectra), dtype=float).sum(axis=0))
+    return int(np.searchsorted(energies, share * energies[-1])) + 1
+
+
+def _spread(tool: Taupf, kind: Axis, record: Record) -> tuple[float, float, float] | None:
+    """The usual step between the levers, their range, and the frequency below which most of the energy lies."""
+    traces = record.samples[record.live]
+    if not traces.any() or not tool.kept_records.holds(record.number):
         return None
-    top = max(np.searchsorted(energies, _MOST_OF_THE_ENERGY * energies[-1]), 1)
+    offsets = _offsets(tool, record, lambda _: None)[record.live]
+    if len(distinct := np.unique(levers(kind, offsets, offsets))) < 2:
+        return None
+    top = max(_frequencies_holding(_MOST_OF_THE_ENERGY, np.fft.rfft(traces.astype(float))) - 1, 1)
     high_hz = 1000 * top / (record.stream.samples * record.stream.interval_ms)
-    return float(np.median(np.diff(offsets))), float(np.ptp(offsets)), min(high_hz, tool.high_hz or np.inf)
+    return float(np.median(np.diff(distinct))), float(np.ptp(distinct)), min(high_hz, tool.high_hz or np.inf)
 
 
 def _axis(tool: Taupf, source: Source, warn: Warn) -> Axis:
     """The first record with data gives the defaults, and shows whether the stated range aliases."""
-    spreads = source.scan(partial(_spread, tool), whole=True, samples=True)
+    kind = MOVEOUT if tool.is_parabolic else RAY_PARAMETER
+    spreads = source.scan(partial(_spread, tool, kind), whole=True, samples=True)
     if (spread := next(filter(None, spreads), None)) is None:
         raise DataError(f"no record of {source.name} has data at two offsets; see `usp info`")
     spacing, length, high_hz = spread
     widest, finest = 1000 / (spacing * high_hz), 1000 / (length * high_hz)
-    first, last = (
-        default
-        if stated is None
-        else 1000 * math.sin(math.radians(stated)) / tool.velocity
-        if tool.velocity
-        else stated
-        for stated, default in ((tool.first, -widest / 2), (tool.last, widest / 2))
-    )
+    first, last = -widest / 2, widest / 2
+    if tool.is_parabolic:  # multiples are left with positive moveouts
+        width = min(widest, source.stream.samples * source.stream.interval_ms / 2)
+        first, last = -width / 8, 7 * width / 8
+    first, last = _on_the_axis(tool, tool.first, first), _on_the_axis(tool, tool.last, last)
+    name = f"{kind.quantity}s"
     if last <= first:
-        raise ParameterError(f"the ray parameters would run from {first:g} down to {last:g}; give both -p and -P")
-    count = tool.count or min(math.ceil(2 * (last - first) / finest) + 1, 2001)
+        raise ParameterError(f"the {name} would run from {first:g} down to {last:g}; give both -p and -P")
+    count = tool.count or min(math.ceil(2 * (last - first) / finest) + 1, _MOST_BY_DEFAULT)
     if last - first > 1.001 * widest:
-        warn(f"at {high_hz:.3g} Hz the offsets alias ray parameters that are {widest:.3g} apart; narrow -p and -P")
+        warn(f"at {high_hz:.3g} Hz the offsets alias {name} that are {widest:.4g} apart; narrow -p and -P")
     if (last - first) / (count - 1) > finest:
-        warn(f"at {high_hz:.3g} Hz the ray parameters alias unless -J is over {math.ceil((last - first) / finest)}")
-    return RAY_PARAMETER.spaced(first, (last - first) / (count - 1), count)
+        warn(f"at {high_hz:.3g} Hz the {name} alias unless -J is over {math.ceil((last - first) / finest)}")
+    if tool.is_parabolic and last - first < source.stream.interval_ms:
+        warn(f"the moveouts span less than a sample; -p and -P are in ms, and here run from {first:g} to {last:g}")
+    return kind.spaced(first, (last - first) / (count - 1), count)
+
+
+def _on_the_axis(tool: Taupf, stated: float | None, default: float) -> float:
+    if stated is None:
+        return default
+    return 1000 * math.sin(math.radians(stated)) / tool.velocity if tool.velocity else stated
