@@ -3,6 +3,7 @@
 import files
 import numpy as np
 import pytest
+import viewing
 
 TIMES, OFFSETS = 4.0 * np.arange(751), 100 + 50 * np.arange(48)
 PRIMARIES = [(500, 1500, 1), (900, 1800, 0.4), (1300, 2000, -0.3), (1550, 2150, 0.3), (2050, 2400, 0.25)]
@@ -62,6 +63,16 @@ def test_the_way_back_with_a_fifth_of_the_traces_missing(job, format, options):
     assert decibels(shot[~dead], result[~dead]) > 30
 
 
+@pytest.mark.parametrize("format", ["segy", "su", "usp"])
+def test_mutes_are_restored_but_a_chance_zero_is_not(job, format):
+    shot, is_muted = files.noise(12, 100), np.zeros((12, 100), bool)
+    is_muted[:6, :3] = is_muted[3:, 40:55] = is_muted[:, 98:] = True
+    shot[is_muted] = shot[:, 20:22] = 0
+    job["in"] = files.su(shot, fldr=1, offset=10 * np.arange(12))
+    data = job.run(f"taupf -Nin -p-0.1 -P0.1 -J9 --format {format} | taupr --keep 0: --format su")
+    np.testing.assert_array_equal(files.parse(data, "su").samples == 0, is_muted)
+
+
 @pytest.mark.parametrize("size", [1e-25, 1e25])
 def test_any_size_of_amplitude_and_an_empty_record(job, size):
     offsets = 10 * np.arange(24)
@@ -98,6 +109,17 @@ def test_a_polygon_or_a_range_removes_one_slope(job, format):
     for rest in ("polymute -Ppolygon -Min | taupr", "taupr --keep :0.05", "taupr --keep=-0.5:0.05"):
         flow = f"taupf -p-0.5 -P0.5 -J61 --sparse | {rest}"
         assert decibels(kept, job.compute(flow, (kept + line(offsets))[None], format, offsets=offsets)) > 30
+
+
+def test_a_polygon_picked_in_the_viewer_serves(job):
+    offsets = 10 * np.arange(48)
+    kept = line(offsets, 700, -0.2)
+    job["in.sgy"] = files.shots(np.array([kept + line(offsets)] * 2), offsets=offsets, numbers=[7, 8])
+    job.run("taupf -Nin.sgy -p-0.5 -P0.5 -J61 --sparse -Ostacks.sgy")
+    with viewing.start(job, "stacks.sgy --picks polygon") as viewer:
+        viewer.pick("polygon", 2, [(3, 20), (33, 20), (33, 280), (3, 280)])
+    result = files.parse(job.run("polymute -Nstacks.sgy -Ppolygon | taupr"), "sgy")
+    assert decibels(np.tile(kept, (2, 1)), result.samples) > 30
 
 
 @pytest.mark.parametrize("format", files.FORMATS)

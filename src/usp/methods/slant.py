@@ -11,38 +11,32 @@ from typing import NamedTuple
 
 import numpy as np
 
+from usp.methods.windows import early_mute, window_sums
 from usp.tool.work import Axis, Complexes, Floats, Header, Mask, Record, fast_length
 
 RAY_PARAMETER = Axis("ray parameter", "ms/{length}")
 MOVEOUT = Axis("moveout", "ms")  # at the gather's greatest absolute offset
-CARRIED = 9  # samples
+FEWEST_SAMPLES = 8  # in which a carrier has room for what it holds
 
 _SIGNATURE = (7, 13)  # the first two samples of a carrier
+_FACTS = 7  # the samples of a carrier before its mute, which follows as 16 bits to a sample
+_HALF_A_MUTE = 7  # samples
 _FACTORS_AT_ONCE = 2**19
 _MOST_FACTORS_KEPT = 2**25  # of 8 bytes each; any more are computed afresh at each use
 
 
-class Mutes(NamedTuple):
-    """Of each trace, the first and the last sample that is not 0."""
-
-    firsts: Floats
-    lasts: Floats
-
-    @classmethod
-    def of(cls, samples: Floats) -> Mutes:
-        is_data = samples != 0
-        lasts = np.where(is_data.any(axis=1), samples.shape[1] - 1 - is_data[:, ::-1].argmax(axis=1), -1)
-        return cls(is_data.argmax(axis=1).astype(float), lasts.astype(float))
-
-    def outside(self, samples: int) -> Mask:
-        """Which samples are not muted."""
-        return np.asarray((self.firsts[:, None] <= np.arange(samples)) & (np.arange(samples) <= self.lasts[:, None]))
+def unmuted(samples: Floats) -> Mask:
+    """A mute is the zeros at either end of a trace, or a run of zeros within it that is too long to be chance."""
+    is_data = samples != 0
+    is_far_from_data = window_sums(is_data.astype(np.float32), _HALF_A_MUTE) == 0
+    is_in_a_run = window_sums(is_far_from_data.astype(np.float32), _HALF_A_MUTE) > 0
+    return np.asarray(~(is_in_a_run | early_mute(samples) | early_mute(samples[:, ::-1])[:, ::-1]))
 
 
 class Carried(NamedTuple):
     is_carrier: Mask
     offsets: Floats
-    mutes: Mutes
+    unmuted: Mask
     is_whole: bool  # whether all the carriers are there, with as many samples as they were made with
 
 
@@ -50,21 +44,24 @@ def make_carriers(record: Record, offsets: Floats) -> None:
     live, samples = record.live, record.samples
     kinds = record.stream.format.trace_codes(record), Header("StaCor", record.stream).read(record)
     shared = np.tile((*_SIGNATURE, live.sum(), samples.shape[1]), (len(record), 1))
-    facts = np.column_stack([shared, offsets, *Mutes.of(samples), *kinds])
-    samples[live] = np.pad(facts[live], ((0, 0), (0, samples.shape[1] - CARRIED)))
+    bits = np.packbits(np.pad(unmuted(samples), ((0, 0), (0, -samples.shape[1] % 16))), axis=1).view(">u2")
+    facts = np.column_stack([shared, offsets, *kinds, bits])
+    samples[live] = np.pad(facts[live], ((0, 0), (0, samples.shape[1] - facts.shape[1])))
     record.mark_dead(live)
 
 
 def open_carriers(record: Record) -> Carried:
     """Make the carriers live again."""
-    *signature, counts, lengths, offsets, firsts, lasts, codes, statics = record.samples[:, :CARRIED].T.astype(float)
+    *signature, counts, lengths, offsets, codes, statics = record.samples[:, :_FACTS].T.astype(float)
     is_carrier = record.dead & (np.transpose(signature) == _SIGNATURE).all(axis=1)
     record.mark_live(is_carrier)
     for name, values in (("StaCor", statics), ("trid", codes))[: 1 if record.stream.format.is_usp else 2]:
         word = Header(name, record.stream)
         word.write(record, np.where(is_carrier, values, word.read(record)))
     is_whole = ((counts == is_carrier.sum()) & (lengths == record.stream.samples))[is_carrier].all()
-    return Carried(is_carrier, offsets[is_carrier], Mutes(firsts[is_carrier], lasts[is_carrier]), bool(is_whole))
+    bits = record.samples[is_carrier, _FACTS:].clip(0, 0xFFFF).astype(">u2").view(np.uint8)
+    is_data = np.unpackbits(bits, axis=1, count=record.stream.samples).astype(bool)
+    return Carried(is_carrier, offsets[is_carrier], is_data, bool(is_whole))
 
 
 def levers(axis: Axis, offsets: Floats, recorded: Floats) -> Floats:
@@ -81,7 +78,7 @@ class Slants:
         self._size = fast_length(samples + min(int(np.abs(self._delays).max()) + 1, samples))
         self.frequencies = np.fft.rfftfreq(self._size, interval_ms / 1000)
         self._step = min(max(1, _FACTORS_AT_ONCE // self._delays.size), 32)
-        self._steps = self._phases(np.arange(self._step)[:, None, None]) * (np.abs(self._delays) < samples)
+        self._steps = self._phases(np.arange(self._step, dtype=float)[:, None, None]) * (np.abs(self._delays) < samples)
         self._kept: dict[int, Complexes] = {}
         self._room = _MOST_FACTORS_KEPT if is_reused else 0
 

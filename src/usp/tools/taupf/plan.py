@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from usp.methods.moveout.correction import offsets_of
-from usp.methods.slant import CARRIED, MOVEOUT, RAY_PARAMETER, Mutes, Slants, levers, make_carriers
+from usp.methods.slant import FEWEST_SAMPLES, MOVEOUT, RAY_PARAMETER, Slants, levers, make_carriers, unmuted
 from usp.methods.slant_picture import draw_slants
 from usp.tool import DataError, ParameterError, Warn
 from usp.tool.work import (
@@ -39,7 +39,7 @@ _MOST_BY_DEFAULT = 2001
 
 def plan(tool: Taupf, source: Source, notes: Notes) -> Plan:
     stream = source.stream
-    if stream.axes != GATHER or stream.samples < CARRIED:
+    if stream.axes != GATHER or stream.samples < FEWEST_SAMPLES:
         raise DataError(f"{source.name} has {stream.sampling()} by {stream.axes.traces.quantity}, and is no gather")
     axis = _axis(tool, source, notes.warn)
     output, offset = panels(stream, axis), Header("offset", stream)
@@ -73,7 +73,7 @@ def _offsets(tool: Taupf, record: Record, warn: Warn) -> Floats:
 
 def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
     traces = record.samples[record.live]
-    is_data = Mutes.of(traces).outside(slants.samples)
+    is_data = unmuted(traces)
     spectra = slants.spectra(traces) * _band(tool, slants)[:, None, None]
     count = _frequencies_holding(1 - _NEGLIGIBLE, spectra[:, :, 0].T)
     if tool.high_hz is not None:

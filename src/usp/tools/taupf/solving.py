@@ -17,8 +17,7 @@ _MOST_STEPS = 50
 _CLOSE_ENOUGH = 1e-5  # the share of the gather's energy that a fit may miss
 _REWEIGHTINGS, _STEPS_FOR_EACH = 3, 25
 _LEAST_WEIGHT = 0.01  # as a share of the greatest
-_SHARPNESS = 0.7  # the power of a wave's envelope that gives its weight
-_HALF_WINDOW = 6  # samples on either side, over which that envelope is taken
+_HALF_WINDOW = 6  # samples on either side, over which a wave's RMS gives its weight
 
 
 class Fit:
@@ -34,9 +33,9 @@ class Fit:
 
     def sparse(self) -> Floats:
         """Each fit favours the samples that were strong in the one before. What the last misses is fitted plainly."""
-        waves = self._slants.summed(self._traces, self._count) / len(self._traces)
+        waves: Floats = self._slants.summed(self._traces, self._count) / len(self._traces)
         for _ in range(_REWEIGHTINGS):
-            weights = window_sums(waves**2, _HALF_WINDOW) ** (_SHARPNESS / 2)
+            weights = np.sqrt(window_sums(waves**2, _HALF_WINDOW))
             waves = self._solved(self._traces, weights / (weights.max() or 1) + _LEAST_WEIGHT, _STEPS_FOR_EACH, 0)
         return self._scale * (waves + self._solved(self._traces - self._made(waves), 1.0, _MOST_STEPS))
 

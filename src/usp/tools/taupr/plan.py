@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from usp.methods.slant import CARRIED, MOVEOUT, RAY_PARAMETER, Slants, levers, open_carriers
+from usp.methods.slant import FEWEST_SAMPLES, MOVEOUT, RAY_PARAMETER, Slants, levers, open_carriers
 from usp.methods.slant_picture import draw_slants
 from usp.tool import DataError, ParameterError
 from usp.tool.work import OFFSET, Axis, Header, Mask, Needs, Notes, Plan, Record, Shape, Source
@@ -14,7 +14,11 @@ from usp.tools.taupr.regular import RegularSpread
 
 def plan(tool: Taupr, source: Source, notes: Notes) -> Plan:
     stream, axis, name = source.stream, source.stream.axes.traces, source.name
-    if axis.quantity not in (RAY_PARAMETER.quantity, MOVEOUT.quantity) or not axis.count or stream.samples < CARRIED:
+    if (
+        axis.quantity not in (RAY_PARAMETER.quantity, MOVEOUT.quantity)
+        or not axis.count
+        or stream.samples < FEWEST_SAMPLES
+    ):
         raise DataError(f"{name} runs across {axis.quantity}, and is no whole slant stack; make one with taupf")
     output, is_kept = replace(stream.across(OFFSET), stale=stream.stale | {"tracl"}), _kept(tool, axis)
     regular = RegularSpread(np.linspace(tool.first or 0, tool.last or 0, tool.count), output) if tool.count else None
@@ -26,7 +30,7 @@ def plan(tool: Taupr, source: Source, notes: Notes) -> Plan:
             replace(record, stream=output, block=record.block[axis.count :]),
         )
         is_cut = not len(result) or result.live.any()
-        rows, recorded, mutes, is_whole = carried = open_carriers(result)
+        rows, recorded, unmuted, is_whole = carried = open_carriers(result)
         if is_cut or not is_whole or (stacks.live.any() and not rows.any()):
             raise DataError(
                 f"record {record.number} is not the {axis.count} slant stacks that taupf wrote, with the dead traces "
@@ -34,12 +38,12 @@ def plan(tool: Taupr, source: Source, notes: Notes) -> Plan:
             )
         offsets = recorded
         if regular is not None:
-            result, mutes = regular.record_for(result, carried, notes.warn)
+            result, unmuted = regular.record_for(result, carried, notes.warn)
             rows, offsets = result.live, regular.offsets
         stacks.samples[~(is_kept & stacks.live)] = 0
         if rows.any():
             slants = Slants(levers(axis, offsets, recorded), axis, stream.samples, stream.interval_ms, is_reused=False)
-            result.samples[rows] = np.where(mutes.outside(stream.samples), slants.spread(stacks.samples), 0)
+            result.samples[rows] = np.where(unmuted, slants.spread(stacks.samples), 0)
         if tool.plots(record):
             notes.draw(tool.plot_path, draw_slants, result, stacks, reverse=True)
         return [result]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from usp.methods.slant import Carried, Mutes
+from usp.methods.slant import Carried
 from usp.tool import Warn
-from usp.tool.work import Floats, Header, Record, Stream, trace_offsets, words
+from usp.tool.work import Floats, Header, Mask, Record, Stream, trace_offsets, words
 
 
 class RegularSpread:
@@ -18,8 +18,8 @@ class RegularSpread:
             self._labels[Header("DstUsg", stream)] = np.abs(offsets)
         self.words = (*self._labels, *self._coordinates)
 
-    def record_for(self, recorded: Record, carried: Carried, warn: Warn) -> tuple[Record, Mutes]:
-        """Each trace has the header of the nearest that was recorded, moved to its own offset. The samples are 0."""
+    def record_for(self, recorded: Record, carried: Carried, warn: Warn) -> tuple[Record, Mask]:
+        """Traces of zeros with the headers of the nearest recorded ones, and which of their samples are not muted."""
         zeros, rows = np.zeros((len(self.offsets), self._stream.samples)), np.flatnonzero(carried.is_carrier)
         if len(rows):
             nearest = np.abs(self.offsets[:, None] - carried.offsets).argmin(axis=1)
@@ -27,14 +27,13 @@ class RegularSpread:
             self._move(result, recorded, carried.offsets[nearest])
             if np.ptp(self.offsets) < 0.01 * np.ptp(carried.offsets):
                 warn("the regular spread is under a hundredth of the recorded one; here -p and -P are offsets")
-            order = np.argsort(carried.offsets)
-            mutes = Mutes(*(np.interp(self.offsets, carried.offsets[order], ends[order]) for ends in carried.mutes))
+            unmuted = carried.unmuted[nearest]
         else:
-            result, mutes = recorded.with_samples(zeros, self._stream, np.zeros(len(zeros), int)), Mutes.of(zeros)
+            result, unmuted = recorded.with_samples(zeros, self._stream, np.zeros(len(zeros), int)), zeros != 0
         for word, values in self._labels.items():
             word.write(result, values)
         words.number_usp_record(result, words.record_label(result, words.named(self._stream, "RecNum")), warn)
-        return result, mutes
+        return result, unmuted
 
     def _move(self, result: Record, recorded: Record, old_offsets: Floats) -> None:
         """Along the line from source to receiver. A shared source or receiver stays, or else the midpoint."""
