@@ -140,6 +140,7 @@ def test_what_getval_prints_utop_loads(job):
     "table",
     [
         "Line 7, by channel\nChannel;GX (m);gelev;remark\n1;10,5;3;wet\n2;20,25;4\n",
+        "Positions by channel\nchannel,gx,gelev,remark\n,m,m,\n1,10.5,3,\n2,20.25,4,\n,,,\n",
         "# tracf gx gelev remark\n2 20.25 4 dry\n1 10.5 3\n",
         "gelev\tremark\ttracf\tgx\n3\ta wet spot\t1\t10.5\n4\t\t2\t20.25\n",
     ],

@@ -9,7 +9,7 @@ import numpy as np
 from usp.params.cells import Cells, is_remark, read_numbers, split
 from usp.params.text import read_text, table_lines
 from usp.tool import ParameterError, Warn
-from usp.tool.work import Floats, Header, Mask, Record, Stream, value_reader
+from usp.tool.work import Floats, Header, Mask, Record, Stream, counted, value_reader
 
 _OTHER_NAMES = {"ffid": "fldr", "chan": "tracf", "channel": "tracf", "cmp": "cdp"}
 _UNIT = re.compile(r"\s*[(\[](m|ft|ms)[)\]]|_(m|ft|ms)$", re.IGNORECASE)
@@ -25,15 +25,17 @@ class WordTable:
         self.path, self._matched = path, [_word_name(name) for name in matched.split(",")]
         lines = table_lines(read_text(path), path)
         tabs = any("\t" in line.text and " " in line.text.strip() for line in lines)
-        for index, line in enumerate(lines):
-            heading = split(line._replace(text=_UNIT.sub("", line.text or line.comment)), tabs=tabs)
-            self._names = [_word_name(text) for text in heading.texts]
-            if set(self._matched) < set(self._names) and not heading.numbers:
-                table = [split(line, tabs=tabs) for line in lines[index + 1 :] if line.text.strip(",;\t ")]
-                self._rows = [row for row in table if [_word_name(text) for text in row.texts] != self._names]
-                if self._rows and self._rows[0].numbers > len(self._matched):
-                    return
-        raise ParameterError(f"{path} has no heading with {matched} and the words to set, and rows under it; add one")
+        self._names: list[str] = []
+        self._rows: list[Cells] = []
+        for line in lines:
+            cells = split(line._replace(text=_UNIT.sub("", line.text or line.comment)), tabs=tabs)
+            names = [_word_name(text) for text in cells.texts]
+            if not (self._rows or cells.numbers) and set(self._matched) < set(names):
+                self._names = names  # the nearest above the rows counts, since a title may name a word too
+            elif self._names and line.text and cells.texts and names != self._names and (self._rows or cells.numbers):
+                self._rows.append(split(line, tabs=tabs))
+        if not self._rows:
+            raise ParameterError(f"{path} needs a heading with {matched} and the words to set, and rows under it")
 
     def bind(self, stream: Stream, warn: Warn) -> list[Header]:
         """Find the columns' words in this stream, and read the rows. The words that will be set are returned."""
@@ -60,7 +62,9 @@ class WordTable:
         """Between blanks, a cell too few would shift the rest."""
         is_short = row.separator is None and len(row.texts) < len(self._names) and not self._may_end_early(row)
         if len(row.texts) <= max(columns) or row.extent > len(self._names) or is_short:
-            raise row.line.error(f"found {len(row.texts)} values under {len(self._names)} names; give one for each")
+            raise row.line.error(
+                f"found {counted(len(row.texts), 'value')} under {len(self._names)} names; give one each"
+            )
         return row._replace(texts=[row.texts[column] for column in columns])
 
     def _may_end_early(self, row: Cells) -> bool:
