@@ -122,6 +122,10 @@ class Stream:
         """The stream with another axis across its traces."""
         return replace(self, axes=self.axes._replace(traces=axis))
 
+    def off_axis(self) -> Stream:
+        """The stream for other traces of the records, whose positions no longer give them a declared axis's values."""
+        return self.across(GATHER.traces) if self.axes.traces.count else self
+
     def keyed_by(self, *words: Word) -> Stream:
         """The stream whose records end where one of these words changes, or with none, is one record.
 

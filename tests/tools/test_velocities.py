@@ -112,6 +112,26 @@ def test_a_new_axis_and_its_key_survive_every_format(job, format, other):
         assert "Velocity (ft/s)" in job.text("panel.svg")
 
 
+@pytest.mark.parametrize("format", ["segy", "su", "usp"])
+@pytest.mark.parametrize(
+    ("tool", "records", "axis"),
+    [
+        ("editt -ns3 -ne9 -T0+2", 3, {"first": 1700, "step": 200, "count": 4}),
+        ("editt -rs2", 2, {"first": 1500, "step": 100, "count": 11}),
+        ("stack", 1, {"quantity": "offset"}),
+        ("sisort --by offset", 11, {"quantity": "offset"}),
+        ("ttds3d --xline none --format su", 626, {"quantity": "offset"}),
+        ("pomega --x1 1 --dx 1", 3, {"quantity": "phase velocity"}),
+    ],
+)
+def test_what_was_declared_stays_only_while_it_is_true(job, format, tool, records, axis):
+    job["in"] = line([gather(PRIMARIES)] * 3)
+    done = job.attempt(f"velspec -Nin -vmin1500 -vmax2500 -nvel11 --format {format} | {tool} | usp info --json")
+    facts = json.loads(done.stdout)
+    assert (facts["records"], facts["axes"]["traces"] | axis) == (records, facts["axes"]["traces"])
+    assert not any("NumRec" in warning for warning in facts["warnings"])
+
+
 @pytest.mark.parametrize(("noise", "group"), [(0, 1), (0.1, 1), (0.3, 1), (0.1, 3)])
 def test_picks_follow_the_primaries_along_the_line_and_not_the_multiples(job, noise, group):
     factors = np.linspace(1, 1.1, 30)

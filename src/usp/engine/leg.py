@@ -43,6 +43,8 @@ class Step(NamedTuple):
         if plan.needs is not Needs.RECORD and (plan.shape.copies > 1 or isinstance(plan.shape.traces, int)):
             raise _broken(name, "makes new records from old ones, but does not ask for them whole (Needs.RECORD)")
         output = plan.output or input
+        if plan.output is None and plan.shape.traces not in (None, EVERYTHING.size):
+            output = output.off_axis()
         if _sampling(output) != _sampling(input):
             output = output.resampled()
         passes = any(tool.selection.span(kind, Others.PASS) != EVERYTHING for kind in (Kind.RECORDS, Kind.TRACES))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NoReturn
 
 from usp.engine.ledger import Ledger
@@ -51,7 +52,8 @@ def plan_leg(ledgers: Sequence[Ledger], source: Source) -> Leg:
     if not steps[-1].plan.shape.joins:  # or else the step that joins the records writes them
         format, traces = output_format(last.tool.format, last.tool.output_path, format), last.tool.traces
     with raised_by(last.tool.name):
-        return Leg(steps, target_stream(steps[-1], source, format, traces, history, last.log.warn))
+        target = target_stream(steps[-1], source, format, traces, history, last.log.warn)
+    return Leg(steps, replace(target, record_count=1) if steps[-1].plan.shape.joins else target)
 
 
 def _same_records_follow(step: Step, tool: Tool, following: Tool) -> bool:

@@ -28,7 +28,7 @@ def usable_records(source: Source, warn: Warn) -> Iterator[Record]:
 
 def remade(stream: Stream, records: Iterator[Record], source: Source, longest: int, count: int | None) -> Plan:
     """The plan that writes these records in place of the source's. `count` is how many they are, if that is known."""
-    stream = replace(stream, traces_per_record=None, record_count=count, stale=stream.stale | {"tracl"})
+    stream = replace(stream.off_axis(), traces_per_record=None, record_count=count, stale=stream.stale | {"tracl"})
     given = GivenRecords(stream.format.recounted(stream, lambda _: longest), records, source.name)
     given.extent = longest, count
     return Plan(shape=Shape(traces=EVERYTHING.size), accepts=Accepts.ANYTHING, computes=False, replacement=given)

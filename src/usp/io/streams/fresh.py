@@ -24,7 +24,7 @@ class FreshRecords:
 
     def __init__(self, like: Stream, format: Format, shape: tuple[int, int], count: int | None, warn: Warn) -> None:
         traces, samples = shape
-        stream = converted_stream(replace(like, samples=samples, record_count=count), format, warn)
+        stream = converted_stream(replace(like, samples=samples, record_count=count, declared_key=None), format, warn)
         stream = replace(
             format.for_new_traces(stream, traces), outer_key=None, other_key=None, stale=frozenset({"tracl"})
         )

@@ -54,6 +54,8 @@ def _declared(stream: Stream, look: Look) -> tuple[Choice, bool] | None:
         return choice, True
     if (not words and look.is_prestack) or look.comes_back(*words) or (are_single and not look.changes("offset")):
         return None
+    if words and not look.is_set(*words):
+        return None if look.is_complete else (choice, False)
     return choice, not are_single
 
 

@@ -56,6 +56,10 @@ def plan(tool: Editt, listed: Sequence[int] | None, source: Source, notes: Notes
         output = window.output(stream)
         backwards = ", last first" if step < 0 else ""
         notes.say(f"taking {output.sampling()} from {output.first_delay_ms:g} {output.axes.samples.unit}{backwards}")
+    if (axis := stream.axes.traces).count:
+        kept = traces.among(axis.count)
+        spaced = axis.spaced(axis.first + axis.step * (kept.start - 1), axis.step * kept.step, len(kept))
+        output = output.across(spaced) if kept and kept.step > 0 else output.off_axis()
     if tool.renumber:
         output = replace(output, stale=output.stale | {"tracl"})
 

@@ -41,7 +41,7 @@ def plan(tool: Ttds3d, folder: str | None, source: Source, notes: Notes) -> Plan
         raise DataError(f"the output's traces would have {samples} samples, past the limit; choose another -OD")
     notes.say(f"{' to '.join(tool.axes)}: {records} records of {length} traces of {samples} samples")
     format = output_format(tool.format, tool.output_path, USP)
-    like = part.timed(source.stream, tool.axes[0].index("t"))
+    like = part.timed(source.stream.off_axis(), tool.axes[0].index("t"))
     fresh = FreshRecords(like, format, (length, samples), records, notes.warn)
     parts = _parts(transposer.traces(part_length(fresh.stream)), length, fresh)
     transposed = GivenRecords(fresh.stream, parts, source.name, records * length)
