@@ -25,6 +25,7 @@ def viewer(job, _shared_server):
         job.folder.mkdir(exist_ok=True)
         job["in.sgy"] = files.shots(files.noise(5, 24, 200), numbers=range(11, 16))
         job["mute"], job["boost"] = "11 1 100\n11 24 300\n15 1 200\n15 24 500\n", "0 0\n800 1\n"
+        job["speeds"] = "record time_ms velocity\n11 0 1500\n11 800 2500\n15 400 3000\n"
         job["polygon"] = "11 8 60\n11 22 60\n11 22 150\n11 8 150\n"
         _shared_server["viewer"] = viewing.start(job, "in.sgy")
     return _shared_server["viewer"]

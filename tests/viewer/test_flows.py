@@ -37,6 +37,12 @@ def record_of(parsed, value):
         "editt -rs2 -T02 | tvdafd -Bboost",
         "editt -R0-1",
         "tvdafd -Bboost --interval 2",
+        "scale -amp2 | gscl -A2 | davc -ts0 -te100 | filt | mute -vm2000 | pred",
+        "recshift -r11 -s4 -r15 -s30 | rest -SWWDepDP | bdnmo -cv2000 | anmo -cv3000 -R",
+        "gscl | vstak -N2in.sgy -amp-1 | vmult -N2in.sgy",
+        "utop --set 'offset = 10 * trace + record' | velspec -nvel20",
+        "sisort --by=fldr,-offset",
+        "velin -vspeeds -flat",
     ],
 )
 def test_a_flow_gives_the_real_runs_numbers(job, viewer, flow):
@@ -51,11 +57,26 @@ def test_no_other_record_stands_in_for_one_that_is_dropped(viewer, flow):
     assert "nothing comes out" in viewer.flow_refusal("editt -rs2", 1)
 
 
-@pytest.mark.parametrize(("flow", "shown"), [("pomega --stack", 1), ("editt -rs2 -U", 2), ("ttds3d", 2)])
+@pytest.mark.parametrize(
+    ("flow", "shown"),
+    [
+        ("pomega --stack", 1),
+        ("editt -rs2 -U", 2),
+        ("ttds3d", 2),
+        ("sisort -X", 2),
+        ("editt -rs2 | stack", 1),
+        ("utop --set 'cdp = record + trace' | sisort -D | bdnmo -vspeeds | stack", 1),
+    ],
+)
 def test_new_records_go_by_position_and_it_says_so(job, viewer, flow, shown):
     frame, real = viewer.frame(2, flow), really(job, flow)
     assert frame.about["warnings"][-1].endswith(f"this is its record {shown}")
     assert_array_equal(frame.values, real.samples.reshape(-1, *frame.values.shape)[shown - 1])
+
+
+@pytest.mark.parametrize("flow", ["getval -T offset", "gscl | presort"])
+def test_a_tool_that_writes_text_is_refused(viewer, flow):
+    assert "writes text and no traces" in viewer.flow_refusal(flow)
 
 
 def test_the_copied_command_gives_the_same(job, viewer):

@@ -168,7 +168,7 @@ FORM = Form(((RECORD, Column("velocity", (vocabulary("velocity"),)), TIME),), "a
 
 class Velocities(TableEditor):
     holds, mark, place_name = "velocities", "# Velocities", "velocity"
-    kinds = (PickKind("velocities", "e", "Velocities", "Pick velocities", "", "down"),)
+    kinds = (PickKind("speeds", "j", "Velocities", "Pick velocities", "", "down"),)
 
     @classmethod
     def file_of(cls, stage):
@@ -195,5 +195,5 @@ def test_a_new_tool_needs_only_a_module(survey, tmp_path, monkeypatch):
     path = tmp_path / "velocities"
     edited = EditedFile(str(path), Choice(str(path), all_editors(), None), pytest.fail)
     shown = Shown(survey.read(2, np.arange(1, 13)), np.arange(1, 13), 12)
-    edited.answer(Edit("velocities", [[Point(8, 51), Point(4, 11), Point(8, 81)]]), shown, [])
+    edited.answer(Edit("speeds", [[Point(8, 51), Point(4, 11), Point(8, 81)]]), shown, [])
     assert path.read_text() == "# Velocities\nrecord velocity time_ms\n2 100 40\n2 200 200\n2 200 320\n"

@@ -200,7 +200,9 @@ class View(_ReadsFiles):
     usage = "[FILE [FILE]] [--picks file] [--cards file] [--flow 'tool ... | tool ...'] [options]"
     example = "usp view shots.sgy --picks mute.picks --flow 'bdmute -Pmute.picks -Mon'"
 
-    picks_path = output_file("--picks", "mute lines or polygons: loaded if it exists, and saved after each change")
+    picks_path = output_file(
+        "--picks", "mutes, polygons or velocities: loaded if it exists, and saved after each change"
+    )
     cards_path = output_file("--cards", "eign's cards, for its regions, likewise")
     pick_unit = option(
         "--pick-unit",

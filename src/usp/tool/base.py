@@ -80,6 +80,13 @@ class Tool(Writing):
     def paths(self, *kinds: Kind) -> list[str]:
         return [path for kind, path in self.files if kind in kinds]
 
+    def record_change(self) -> tuple[str, str] | None:
+        """What its records stand for before and after, if they are not simply the input's, such as ("y", "t").
+
+        One word twice says that it leaves some records out, and that the rest keep their numbers.
+        """
+        return None
+
     def reports_on_stdout(self) -> bool:
         """Whether the -V report goes to standard output, and not to standard error."""
         return False

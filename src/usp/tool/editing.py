@@ -28,6 +28,7 @@ class PickKind(NamedTuple):
     hint: str
     # A line `across` has one pick on a trace, and a line `down` one at a time. A `box` has four corners.
     form: Literal["across", "down", "polygon", "box"]
+    axis: str = ""  # if it is picked on a panel, such as a flow may make: the quantity across that panel's traces
 
 
 class Point(NamedTuple):
@@ -48,6 +49,7 @@ class Shown(NamedTuple):
     record: Record
     positions: Integers
     traces: int  # in the whole record
+    panel: Record | None = None  # the first trace of what was made of the record, if the picks are drawn on that
 
 
 class Scales(NamedTuple):
@@ -117,6 +119,15 @@ class Editor(ABC):
     def recognises(cls, text: str, stream: Stream) -> bool:
         """Whether the file, or the data, show at a glance that it is this editor's."""
         return False
+
+    @classmethod
+    def suits(cls, stages: Sequence[Tool]) -> bool:
+        """Whether the flow makes the panel that this editor picks on."""
+        return False
+
+    def beside(self, stages: Sequence[Tool], *, has_picks: bool) -> str | None:
+        """A flow whose output is drawn beside the panel after each change. An empty one gives the input."""
+        return None
 
     @abstractmethod
     def check(self, text: str, stream: Stream) -> None:

@@ -34,6 +34,7 @@ class Table(NamedTuple):
 
     file: PickFile
     by_position: bool = False  # whether its record values are positions, whatever the headers say
+    parsed: Any = None  # whatever else the tool's reader gave
 
 
 class _Read(NamedTuple):
@@ -54,6 +55,7 @@ class TableEditor(Editor):
 
     mark: ClassVar[str]  # the comment that opens a new file, by which it is known again
     place_name: ClassVar[str] = "trace"
+    first_number: ClassVar[int] = 1  # the tool takes it, and those just above it, in any column
 
     def __init__(self, path: str, stage: Tool | None, pick_unit: str | None) -> None:
         super().__init__(path, stage, pick_unit)
@@ -67,6 +69,9 @@ class TableEditor(Editor):
 
     @abstractmethod
     def scales(self, table: Table, shown: Shown) -> Scales: ...
+
+    def check_table(self, table: Table, stream: Stream) -> None:
+        """Refuse picks that cannot be meant for these data."""
 
     def shapes(self, table: Table, warn: Warn) -> Mapping[float, Segments]:
         """The picks of each line or polygon, by record value. Here a record has one."""
@@ -116,7 +121,9 @@ class TableEditor(Editor):
         return not self.read(text, stream).shapes
 
     def read(self, text: str, stream: Stream) -> _Read:
-        return self._read(text, None if stream.axes.is_transform else usual_unit(stream.time_unit_us))
+        read = self._read(text, None if stream.axes.is_transform else usual_unit(stream.time_unit_us))
+        self.check_table(read.table, stream)
+        return read
 
     def _read_anew(self, text: str, unit: str | None) -> _Read:
         warnings: list[str] = []
@@ -133,15 +140,17 @@ class TableEditor(Editor):
 
     def _with_one_row(self, text: str, unit: str | None) -> Iterator[str]:
         """Ways to give a first row to a file that has only comments, a heading, or segments that are empty."""
-        lines = split_lines(text, self.path)
+        lines, numbers = split_lines(text, self.path), [str(self.first_number + at) for at in range(_MOST_COLUMNS)]
         if not lines:
-            yield appended(text, [*([] if self.mark in text else [self.mark]), self.heading(unit), "1 2 3"])
+            yield appended(
+                text, [*([] if self.mark in text else [self.mark]), self.heading(unit), " ".join(numbers[:3])]
+            )
         elif SEGMENT.match(lines[-1].text):
-            yield appended(text, [segment_line(1, 1), "1 2 3"])
+            yield appended(text, [segment_line(1, 1), " ".join(numbers[:3])])
         elif any(TIME.rank(parse_name(name)) is not None for name in split(lines[-1], tabs=True).texts):
             cells = split(lines[-1], tabs=True)
             for count in range(min(len(cells.texts), _MOST_COLUMNS), 1, -1):
-                yield appended(text, [(cells.separator or " ").join(map(str, range(1, count + 1)))])
+                yield appended(text, [(cells.separator or " ").join(numbers[:count])])
 
     def _doubt(self, read: _Read, stream: Stream) -> str | None:
         """Picks in seconds must not be joined by others in ms."""

@@ -85,7 +85,11 @@ class EditedFile:
             if edit.name is None or edit.name not in self._made:
                 answer |= self._make(edit, editor, shown)
             drawing = editor.drawing(self.text, edit.kind, shown)
-            if (stage := self.choice.follow(stages)) and stage.stage and stages[0].name != stage.stage.name:
+            stage = self.choice.follow(stages)
+            if shown.panel is not None:
+                has_picks = not editor.is_empty(self.text, shown.record.stream)
+                answer |= {"beside": editor.beside(stages, has_picks=has_picks), "leavesFlow": stage is None}
+            elif stage and stage.stage and stages[0].name != stage.stage.name:
                 late = f"{stage.stage.name} is not first in the flow, but its picks are drawn on the input"
                 answer["caution"] = late
             answer |= {"drawing": drawing, "version": self._version, "backup": self.file.backup}

@@ -43,7 +43,7 @@ class Choice:
     def possible(self, text: str, stream: Stream, stages: Sequence[Tool]) -> list[Editor]:
         """The likeliest is first. If none can read the text, its complaint is raised."""
         of_flow = self.follow(stages)
-        known = [editor for editor in self._editors if editor.recognises(text, stream)]
+        known = [editor for editor in self._editors if editor.recognises(text, stream) or editor.suits(stages)]
         if not text.strip():
             return sorted(self._editors, key=lambda editor: (editor is not of_flow, editor not in known))
         settled = [editor for editor in self._editors if type(editor) is self.settled]

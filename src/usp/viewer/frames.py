@@ -20,6 +20,7 @@ from usp.plot.wavenumbers import decibel_scale
 from usp.record import Record, Stream, Word
 from usp.viewer.cube import Cube, Direction
 from usp.viewer.survey import MOST_SAMPLES
+from usp.wording import counted
 
 _AGC_WINDOWS_A_TRACE = 10
 _MOST_BINS_A_TRACE = 20  # in a line that is emptier, the numbers are not those of bins
@@ -53,6 +54,7 @@ class Frame(NamedTuple):
     faintest: float = 0  # of a transform's amplitudes, which are drawn in dB from there up
     decays: bool = False  # whether it is best seen with a gain in time
     label: str = ""  # what tells this record or cut from the others, in any file, such as "fldr 105"
+    axis: str = ""  # the quantity across the traces, such as "offset" or "velocity"
     traces_at: Integers | None = None  # if some rows are empty bins: the trace in each row, or 0
     words: dict[str, list[int]] | None = None  # of a flow's output, which is in no file: each trace's header
 
@@ -117,11 +119,16 @@ def _with_empty_bins(frame: Frame, columns: Integers) -> Frame:
 
 
 def record_frame(record: Record, positions: Integers, traces: int) -> Frame:
+    axis, beyond = record.stream.axes.traces, ""
+    if positions[0] <= axis.count < traces:
+        beyond = f" (and {counted(traces - axis.count, 'trace')} not on the axis)"
+        positions, traces = positions[positions <= axis.count], axis.count
+        record = record.part(slice(len(positions)))
     section, live, word = Section.of(record, positions), record.live, label_word(record.stream)
     label = f"{word.name} {number}" if word and (number := words.record_label(record, word)) else ""
     frame = Frame(
         section.values,
-        f"record {record.number}" + (f", {label}" if label else ""),
+        f"record {record.number}" + (f", {label}" if label else "") + beyond,
         Ruler("Trace"),
         Ruler(section.time_label, section.time_zero_ms, section.interval_ms)
         if section.interval_ms
@@ -136,6 +143,7 @@ def record_frame(record: Record, positions: Integers, traces: int) -> Frame:
         is_in_time=section.is_in_time and bool(section.interval_ms),
         decays=record.number == 1 and section.display_gain() is not None,
         label=label,
+        axis=axis.quantity,
     )
     if section.transform is None:
         return frame if (columns := _columns(section, traces)) is None else _with_empty_bins(frame, columns)

@@ -10,7 +10,8 @@ import numpy as np
 from usp.arrays import Integers
 from usp.cli.subcommands import View
 from usp.errors import ParameterError, Warn
-from usp.record import Stream
+from usp.io.headers import words
+from usp.record import Record, Stream
 from usp.tool.base import Tool
 from usp.tool.editing import Drawing, Point, Shown
 from usp.viewer.edited import Edit, EditedFile
@@ -33,16 +34,26 @@ class Picks:
     def kinds(self) -> list[Json]:
         return [kind._asdict() | {"option": editor.option} for editor in self._classes for kind in editor.kinds]
 
-    def answer(self, asked: Json, shown: Shown, stages: Sequence[Tool]) -> Json:
-        """The shapes on a record, after any change. With no `kind`, only what the first file may hold."""
+    def answer(self, asked: Json, shown: Shown, stages: Sequence[Tool], output: Record | None) -> Json:
+        """The shapes on a record, after any change. With no `kind`, only what the first file may hold.
+
+        `output` is the first trace of what the record is compared with.
+        """
         kind = asked["kind"]
         options = (one["option"] for one in self.kinds() if one["name"] == kind)
         if (option := next(options if kind else iter(self.files), None)) is None and kind:
             raise ParameterError(f"there is no kind of pick called {kind}")
         if option not in self.files:
             raise ParameterError(f"picks are saved as they are made, so start usp view with {option or '--picks'} FILE")
+        axis = next((one["axis"] for one in self.kinds() if one["name"] == kind), "")
+        if (
+            output is not None
+            and axis == output.stream.axes.traces.quantity != shown.record.stream.axes.traces.quantity
+        ):
+            record = shown.record if _is_made_from(output, shown.record) else output
+            shown = Shown(record, record.positions, len(record), output)
         # The page counts columns, which include a line's empty bins, and the editors count traces.
-        columns = columns_of(shown.record, shown.positions, shown.traces)
+        columns = None if axis else columns_of(shown.record, shown.positions, shown.traces)
         columns = shown.positions if columns is None else columns
         shapes = asked.get("shapes")
         if shapes is not None:
@@ -51,6 +62,15 @@ class Picks:
         answer = self.files[option].answer(edit, shown, stages)
         drawing = answer.pop("drawing", None)
         return answer | (_plain(drawing, _between(shown.positions, columns)) if drawing else {})
+
+
+def _is_made_from(panel: Record, record: Record) -> bool:
+    """A flow that sorts the traces or sets their headers makes its panels from other records than those in view."""
+    ours, theirs = (
+        [words.record_label(one, words.named(one.stream, name)) for name in ("RecNum", "DphInd")] + [one.stream.key]
+        for one in (panel, record)
+    )
+    return ours == theirs
 
 
 def _between(ours: Integers, theirs: Integers) -> Callable[[Any], Any]:

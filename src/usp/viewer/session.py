@@ -7,6 +7,7 @@ import os
 import shlex
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, cast
@@ -19,6 +20,7 @@ from usp.engine.log import Log
 from usp.errors import DataError, ParameterError, UspError, Warn
 from usp.io.formats.registry import output_format
 from usp.limits import MEGABYTE
+from usp.record import Record
 from usp.tool.base import Tool
 from usp.tool.editing import Shown
 from usp.tool.shared import Reading
@@ -31,6 +33,7 @@ from usp.viewer.trial import QuietLog, Request
 from usp.viewer.worker import Worker
 
 _COUNTED_AT_ONCE = 64 * MEGABYTE
+_OUTPUTS_KEPT = 200  # the first trace of each, for the picks that are made on it
 
 
 class FlowError(ParameterError):
@@ -76,6 +79,7 @@ class Session:
         threading.Thread(target=count, daemon=True).start()
         self.surveys, self._warnings = surveys, warnings
         self._cubes: dict[Survey, Cube] = {}
+        self._outputs: deque[tuple[str, int, Record | None]] = deque(maxlen=_OUTPUTS_KEPT)  # by flow and record
 
     def answer(self, question: Callable[[Json], Any], asked: Json) -> Any:
         """Only from the files as they are now, which must be those that the page has the `stamps` of."""
@@ -144,6 +148,7 @@ class Session:
         answer = self.worker.ask(request, str(asked.get("tab")))
         if answer.frame is None:
             raise FlowError("\n".join(answer.messages))
+        self._outputs.appendleft((request.flow, number, answer.first_trace))
         unsaved = [
             f"The flow reads {one.file.path} as it is on disk, without your changes." for one in files if one.problem
         ]
@@ -197,10 +202,19 @@ class Session:
         survey, number = self.surveys[0], int(asked["number"])
         positions = _positions(survey, number, asked)
         shown = Shown(survey.read(number, positions), positions, len(survey.traces(number)))
-        return self.edits.answer(asked, shown, self._stages(asked))
+        return self.edits.answer(asked, shown, self._stages(asked), self._output(number, asked.get("flow")))
+
+    def _output(self, number: int, flow: str | None) -> Record | None:
+        """The first trace of what the page shows as After: the flow's output, or else the second file's record."""
+        if flow or len(self.surveys) == 1:
+            return next((trace for *key, trace in self._outputs.copy() if key == [flow, number]), None)
+        second = self.surveys[1]
+        partner = self._partner(second, number)
+        return second.read(partner, np.array([1])) if second.count(partner) == partner else None
 
     def cancel(self, asked: Json) -> Json:
-        self.worker.cancel(str(asked.get("tab")))
+        for picture in ("", " beside"):
+            self.worker.cancel(f"{asked.get('tab')}{picture}")
         return {}
 
     def command(self, asked: Json) -> Json:

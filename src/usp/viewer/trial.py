@@ -24,7 +24,7 @@ from usp.overrides import Overrides
 from usp.record import Record, Stream
 from usp.span import EVERYTHING, Span
 from usp.terminal import one_line
-from usp.tool.base import Tool
+from usp.tool.base import PrintingTool, Tool
 from usp.tool.options import Kind
 from usp.viewer.frames import Frame, header_words, record_frame
 from usp.viewer.survey import MOST_SAMPLES, Place, Survey
@@ -44,6 +44,7 @@ class Request(NamedTuple):
 class Answer(NamedTuple):
     frame: Frame | None
     messages: list[str]  # as the command would print them
+    first_trace: Record | None = None
 
 
 class QuietLog(Log):
@@ -84,11 +85,11 @@ def try_flow(survey: Survey, request: Request) -> Answer:
     try:
         try:
             parts = _on_one_record(survey, _ledgers(survey, request, messages), request.number)
-            return Answer(_frame(parts, survey, request), messages)
+            return _answer(parts, survey, request, messages)
         except _NeedsWholeRunError:
             with ExitStack() as stack:
                 parts = _from_whole_run(survey, _ledgers(survey, request, messages), request.number, stack)
-                return Answer(_frame(parts, survey, request), messages)
+                return _answer(parts, survey, request, messages)
     except UspError as error:
         return Answer(
             None, [*messages, f"{error.tool or 'usp run'}: {one_line(str(error))}", *error.detail.splitlines()]
@@ -99,6 +100,8 @@ def _ledgers(survey: Survey, request: Request, messages: list[str]) -> list[Ledg
     stages = parse_flow(request.flow, request.reading, lambda name: QuietLog(name, messages))
     for tool, _ in stages:
         with raised_by(tool.name):
+            if isinstance(tool, PrintingTool):
+                raise ParameterError("it writes text and no traces, so there is nothing to draw; run it in a shell")
             _check_files(tool, [*request.own_files, survey.place.path])
     stages[0][0].given["-N"] = survey.place.path
     ledgers: list[Ledger] = []
@@ -128,8 +131,9 @@ def _files_read(tool: Tool) -> Iterator[str]:
         is_read = option.placeholder == "file" and option.kind in (Kind.SETTING, Kind.INPUT_FILE)
         if is_read and option.key not in ("-N", *_OF_WHOLE_RUNS) and tool.given.get(option.key):
             yield tool.given[option.key]
-    if tool.name == "eign" and not (tool.given.get("-C") or tool.given.get("--fan")):
-        yield "eign.crd"  # it need not be named
+    unnamed = type(tool)(tool.given | {"-N": os.devnull}, tool.typed)
+    unnamed.check(lambda _: None)  # this lists any file that the tool reads without being told to
+    yield from (path for path in unnamed.paths(Kind.INPUT_FILE) if path != os.devnull)
 
 
 def _on_one_record(survey: Survey, ledgers: list[Ledger], number: int) -> Iterator[Record]:
@@ -147,10 +151,11 @@ def _on_one_record(survey: Survey, ledgers: list[Ledger], number: int) -> Iterat
             is_regrouped = not legs and first.input != survey.stream
             if (
                 first.plan.runs_in_order
-                or leg.regroups
+                or (leg.regroups and len(leg.steps) < len(waiting))
                 or (legs and first.plan.neighbours)
                 or is_regrouped
                 or leg.shape.copies != 1
+                or leg.shape.joins
             ):
                 raise _NeedsWholeRunError
             legs.append(leg)
@@ -195,16 +200,18 @@ def _from_whole_run(survey: Survey, ledgers: list[Ledger], number: int, stack: E
     own_word = word if output.format.words.get(word.name) == stream.format.words.get(word.name) else None
     label = survey.label(number, word)
     namesakes = sum(survey.label(earlier, word) == label for earlier in range(1, number))
-    turns = [tool for tool in tools if tool.name == "ttds3d"]
-    is_renumbered = any(tool.name == "editt" and tool.given.get("-U") for tool in tools)
-    is_renumbered |= bool(turns) and turns[0].given.get("-ND", "txy")[2] != turns[-1].given.get("-OD", "xyt")[2]
-    may_be_dropped = any(tool.name == "editt" for tool in tools) and not is_renumbered
+    changes = [change for tool in tools if (change := tool.record_change())]
+    is_renumbered = sorted(before for before, _ in changes) != sorted(after for _, after in changes)
+    is_renumbered |= output.format is stream.format and output.key != stream.key and bool(output.declared_key)
+    is_joined = output.declared_key == () != stream.declared_key  # as a stack is
+    may_be_dropped = any(before == after for before, after in changes) and not (is_renumbered or is_joined)
     fallback: list[Record] = []
-    position = 0
+    position, labels = 0, []
     for position, grouped in groupby(flow.records(), lambda part: part.number):
         first = next(grouped)
         parts = chain([first], grouped)  # noqa: B031 (the rest of the same group)
-        if not is_renumbered and words.record_label(first, own_word or words.named(output, "RecNum")) == label:
+        labels.append(words.record_label(first, own_word or words.named(output, "RecNum")))
+        if not (is_renumbered or is_joined) and labels[-1] == label:
             namesakes -= 1
             if namesakes < 0:
                 yield from parts
@@ -216,9 +223,12 @@ def _from_whole_run(survey: Survey, ledgers: list[Ledger], number: int, stack: E
     if fallback and (fallback[0].number == number or position == 1):
         ledgers[-1].log.tell(f"the flow makes or numbers its records anew; this is its record {fallback[0].number}")
         yield from fallback
+    elif labels and may_be_dropped:
+        nearest = min(labels, key=lambda other: abs(other - label))
+        ledgers[-1].log.tell(f"the nearest record that comes out is {word.name} {nearest}")
 
 
-def _frame(parts: Iterator[Record], survey: Survey, request: Request) -> Frame:
+def _answer(parts: Iterator[Record], survey: Survey, request: Request, messages: list[str]) -> Answer:
     """Of a record that is too large for a picture, the traces at the positions in view."""
     is_thinned = len(request.positions) < len(survey.traces(request.number))
     kept: list[Record] = []
@@ -234,4 +244,5 @@ def _frame(parts: Iterator[Record], survey: Survey, request: Request) -> Frame:
     if not any(len(part) for part in kept):
         raise ParameterError(f"nothing comes out of this flow for record {request.number}")
     record = Record(kept[0].stream, np.concatenate([part.block for part in kept]), kept[0].number)
-    return record_frame(record, np.concatenate(positions), length)._replace(words=header_words(record))
+    frame = record_frame(record, np.concatenate(positions), length)._replace(words=header_words(record))
+    return Answer(frame, messages, record.part(slice(1)).copy())

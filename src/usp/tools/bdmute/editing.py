@@ -57,7 +57,7 @@ class TraceMute(TableEditor):
 
     def shapes(self, table: Table, warn: Warn) -> Mapping[float, Segments]:
         tool, numbering = self._tool(table), self._numbering()
-        picks_of(tool, *table, warn)
+        picks_of(tool, table.file, table.by_position, warn)
         lines = picks.gathered(table.file, lambda _: None, renumbered=numbering is not None, surgical=not tool.above)
         shapes: dict[float, Segments] = {}
         for index, line in enumerate(lines):
@@ -108,7 +108,9 @@ class TraceMute(TableEditor):
         record, notes = shown.record, Notes()
         if self._muting is None or self._muting[0] is not table or self._muting[1] is not record.stream:
             tool = self._tool(table)
-            muting = FileMuting(tool, picks_of(tool, *table, lambda _: None), record.stream, notes)
+            muting = FileMuting(
+                tool, picks_of(tool, table.file, table.by_position, lambda _: None), record.stream, notes
+            )
             self._muting = table, record.stream, muting, list(notes.warnings)
         times = self._muting[2].times(record, shown.positions, notes)
         for warning in dict.fromkeys([*self._muting[3], *notes.warnings]):
@@ -162,7 +164,7 @@ class NearMute(TraceMute):
         super().check(text, stream)
 
     def shapes(self, table: Table, warn: Warn) -> Mapping[float, Segments]:
-        picks_of(self._tool(), *table, warn)
+        picks_of(self._tool(), table.file, table.by_position, warn)
         numbering, is_from_stack = self._numbering(), self._is_from_stack(table)
         shapes: dict[float, Segments] = {}
         for index, pick in enumerate(pick for segment in table.file.segments for pick in segment):

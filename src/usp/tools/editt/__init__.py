@@ -54,6 +54,9 @@ class Editt(Tool):
             return min(first, last), max(first, last)
         return last or None, first or None
 
+    def record_change(self) -> tuple[str, str] | None:
+        return "records", "renumbered" if self.renumber else "records"
+
     def check(self, warn: Warn) -> None:
         records, _, (earliest, latest) = self.record_steps, self.trace_steps, self.times_ms
         if earliest is not None and latest is not None and latest < earliest:

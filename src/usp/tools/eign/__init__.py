@@ -159,6 +159,8 @@ class Eign(PlottingTool, StatedSpread):
             raise ParameterError(
                 "with cards, -rs and -re do not apply; give the first and last record in 2EIGN columns 26-35"
             )
+        if not (self.has_shell or self.options_for_cards or self.cards_path or (self.inline_cards or "").strip()):
+            self.files.append((Kind.INPUT_FILE, "eign.crd"))  # there is nowhere else to find cards
         if self.energy and self.has(Eign.vectors):
             raise ParameterError("--vectors and --energy both choose the eigenvectors; give one of them")
 

@@ -27,6 +27,9 @@ class Sisort(Tool):
     end_ms = option("-e", "last time to keep, ms", "ms", number(), None, default_text="the end")
     megabytes = option("--memory", "traces to hold in memory, megabytes", "MB", number(1e-3, 1e9), 512)
 
+    def record_change(self) -> tuple[str, str] | None:
+        return "records", "gathers"
+
     def check(self, warn: Warn) -> None:
         if sum(map(bool, (self.by_depth_point, self.by_receiver, self.by_source, self.by_offset, self.words))) != 1:
             raise ParameterError("say how to sort, with one of -D, -G, -S, -X and --by")

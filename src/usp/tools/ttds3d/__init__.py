@@ -64,5 +64,9 @@ class Ttds3d(Tool):
         ranges = Ttds3d.chosen_records, Ttds3d.chosen_traces, Ttds3d.chosen_samples
         return self.record_step > 1 or any(map(self.limits, ranges))
 
+    def record_change(self) -> tuple[str, str] | None:
+        before, after = (axes[2] for axes in self.axes)
+        return None if before == after else (before, after)
+
     def check(self, warn: Warn) -> None:
         _ = self.axes

@@ -34,6 +34,9 @@ class Velspec(PlottingTool):
     kept_records = record_range("panel to make", Others.DROP)
     used_traces = trace_range("trace to use", Others.DROP)
 
+    def record_change(self) -> tuple[str, str] | None:
+        return ("records", "records") if self.group > 1 else None
+
     def check(self, warn: Warn) -> None:
         for key, velocity in (("-vmin", self.slowest), ("-vmax", self.fastest)):
             if velocity is not None and (problem := fault_of_velocity(velocity)):

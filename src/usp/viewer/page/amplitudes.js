@@ -105,11 +105,12 @@ function scaleOf(values, frame) {
  * The values to draw, and those at the two ends of the colour scale. Gained values have no unit of their own, so they
  * are labelled in `unit`s of the first clip.
  * @param {Frame} frame
+ * @param {boolean} isAlone Whether it is no side of the comparison, and so has its own gains and scale.
  */
-export function display(frame) {
-  const input = state.before && (frame === state.before || areAlike(state.before, frame)) ? state.before : frame;
+export function display(frame, isAlone = false) {
+  const input = state.before && !isAlone && areAlike(state.before, frame) ? state.before : frame;
   const { low, high } = scaleOf(withGains(input.values, input), input);
-  const values = withGains(rawValues(), input);
+  const values = withGains(isAlone ? frame.values : rawValues(), input);
   const gains = Object.entries(GAIN_NAMES).flatMap(([array, name]) => (array in input ? [name] : []));
   const factor = CLIP_STEP ** state.clipSteps;
   const unit = (input.sampleGain || input.traceGain || input.cellGain) && !input.faintest ? high : 1;

@@ -22,6 +22,7 @@ import { state } from "./state.js";
  * @property {number} faintest
  * @property {boolean} decays
  * @property {string} label
+ * @property {string} axis
  * @property {number[] | null} traces_at
  * @property {Record<string, number[]> | null} words
  * @property {string[]} warnings

@@ -2,7 +2,7 @@
 
 import { brief } from "./dom.js";
 import { isByCoordinate, rowOf } from "./state.js";
-import { area, inView, toPixels } from "./viewport.js";
+import { area, inView, mapping } from "./viewport.js";
 
 /** @typedef {import("./api.js").Frame} Frame */
 
@@ -55,10 +55,10 @@ function spacedValues(values, count) {
 /**
  * Offsets that run one way get round ticks. Others are read off at round trace numbers.
  * @param {Frame} frame
+ * @param {import("./state.js").Box} view
  * @param {number} count
  */
-function marksAcross(frame, count) {
-  const view = inView();
+function marksAcross(frame, view, count) {
   const plain = marksOf(frame.across, [view.left, view.right], count);
   const { coordinates, offsets } = frame;
   if (!isByCoordinate(frame) || !(coordinates || offsets)) return { label: frame.across.label, marks: plain };
@@ -84,8 +84,8 @@ function marksAcross(frame, count) {
  * @param {string} title
  * @param {string} remark
  */
-export function drawAxes(context, frame, title, remark) {
-  const [box, view, place] = [area(), inView(), toPixels()];
+export function drawAxes(context, frame, title, remark, box = area(), view = inView()) {
+  const place = mapping(view, box);
   Object.assign(context, {
     fillStyle: "#222",
     font: "12px system-ui, sans-serif",
@@ -93,7 +93,7 @@ export function drawAxes(context, frame, title, remark) {
     textBaseline: "top",
   });
   context.strokeRect(box.left - 0.5, box.top - 0.5, box.right - box.left + 1, box.bottom - box.top + 1);
-  const across = marksAcross(frame, (box.right - box.left) / 90);
+  const across = marksAcross(frame, view, (box.right - box.left) / 90);
   let taken = 0; // the pixels up to here have a label
   for (const [value, x] of across.marks.toSorted((one, other) => one[1] - other[1])) {
     const [pixel, half] = [Math.round(place({ x, y: 0 }).x), context.measureText(brief(value)).width / 2 + 3];
@@ -105,7 +105,7 @@ export function drawAxes(context, frame, title, remark) {
   context.fillText(across.label, (box.left + box.right) / 2, box.bottom + 23);
   context.save();
   context.rotate(-Math.PI / 2);
-  context.fillText(frame.down.label, -(box.top + box.bottom) / 2, 4);
+  context.fillText(frame.down.label, -(box.top + box.bottom) / 2, box.left - 58);
   context.restore();
   Object.assign(context, { textAlign: "right", textBaseline: "middle" });
   for (const [value, y] of marksOf(frame.down, [view.top, view.bottom], (box.bottom - box.top) / 50)) {

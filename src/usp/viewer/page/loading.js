@@ -3,7 +3,7 @@
 import { ask, askFrame, Refusal } from "./api.js";
 import { complain, element, field, messageOf, say } from "./dom.js";
 import { draw } from "./picture.js";
-import { areAlike, awaited, state } from "./state.js";
+import { areAlike, awaited, picksOnOutput, state } from "./state.js";
 import { inView, setZoom } from "./viewport.js";
 
 /** Others hear of a new picture through this. */
@@ -130,6 +130,7 @@ function showOutput(after) {
   if (after === undefined) return;
   state.after = after;
   refresh();
+  if (picksOnOutput()) changes.dispatchEvent(new Event("flow"));
   changes.dispatchEvent(new Event("loaded"));
 }
 
@@ -142,7 +143,7 @@ export async function tryFlow() {
 
 /** The old flow's output goes at once, so that it is never taken for the new one's. @param {string} flow */
 async function useFlow(flow, message = "") {
-  Object.assign(state, { flow, after: null });
+  Object.assign(state, { flow, after: null, beside: null, isWorking: Boolean(flow) });
   say("messages", message);
   changes.dispatchEvent(new Event("flow"));
   if (flow) {

@@ -3,9 +3,9 @@
 import { canvas, complain } from "./dom.js";
 import { zoomed } from "./loading.js";
 import { showPointer, showSpectrum, showVelocity } from "./measuring.js";
-import { add, canEdit, isRegion, move, OTHER_AXES, pickAt, remove, setRegion } from "./picking.js";
+import { add, canEdit, isRegion, move, pickAt, remove, setRegion, whyNotHere } from "./picking.js";
 import { drawOverlay } from "./picture.js";
-import { awaited, showsInputAxes, state } from "./state.js";
+import { awaited, showsPicks, state } from "./state.js";
 import { area, boxOf, panBy, placeAt, setZoom, toData, zoomBy } from "./viewport.js";
 
 /** @typedef {import("./state.js").Point} Point */
@@ -66,7 +66,7 @@ async function released(event) {
   press = null;
   if (!ended) return;
   if (ended.pick) return ended.hasMoved ? move(ended.pick, placeOf(event), true) : undefined;
-  if (state.mouse === state.kind && !showsInputAxes() && !(ended.pans && ended.hasMoved)) complain(OTHER_AXES);
+  if (state.mouse === state.kind && !showsPicks() && !(ended.pans && ended.hasMoved)) complain(whyNotHere());
   if (!ended.hasMoved)
     return isPicking() && !isRegion() && event.button === 0 && isOnPicture(event) ? add(ended.start) : undefined;
   if (ended.pans || !drag || state.mouse === "velocity") return;

@@ -1,26 +1,30 @@
 // Lines, polygons and regions. The server turns them into picks, saves them, and says what the tool would do.
 
 import { ask } from "./api.js";
+import { loadBeside } from "./beside.js";
 import { complain, element, messageOf, say } from "./dom.js";
-import { goTo, goToFound, tryFlow } from "./loading.js";
+import { goTo, goToFound, refresh, tryFlow } from "./loading.js";
 import { drawOverlay } from "./picture.js";
 import { answerFor, replies, shapesFor, submit, trouble } from "./saving.js";
-import { awaited, formOfPicks, showsInputAxes, state } from "./state.js";
+import { awaited, formOfPicks, picksOnOutput, showsPicks, state } from "./state.js";
 import { boxOf, toPixels } from "./viewport.js";
 
 /** @typedef {import("./state.js").Point} Point @typedef {import("./saving.js").Edit} Edit */
 
 const REACH = 7; // pixels
 const SNAP = 0.51; // traces and samples by which the server may have moved a pick
-export const OTHER_AXES = "Picks are made on the input, and this has other traces or times; flip to Before to pick.";
+const OTHER_AXES = "Picks are made on the input, and this has other traces or times; flip to Before to pick.";
 /** @type {Edit | undefined} The drag that is under way. */
 let preview;
 let startsAnother = false;
 
+export const whyNotHere = () =>
+  picksOnOutput() ? "These picks are made on a flow's output; try the flow, and flip to After." : OTHER_AXES;
+
 /** Picks go on the record that is on show, even if another is on its way. */
 const here = () => ({ where: state.shown, kind: state.kind });
 
-export const canEdit = () => Boolean(state.kind) && state.shown.view === "record" && showsInputAxes();
+export const canEdit = () => Boolean(state.kind) && state.shown.view === "record" && showsPicks();
 export const isRegion = () => formOfPicks() === "box";
 
 /** @param {Edit} edit */
@@ -30,6 +34,7 @@ const change = (edit) => submit({ ...here(), edit });
 export function reload() {
   show();
   const isWanted = state.before && state.shown.view === "record" && (state.kind || state.hasPickFiles);
+  if (picksOnOutput() && state.isWorking) return; // they are asked for when the output comes
   return isWanted ? submit(here()) : undefined;
 }
 
@@ -37,6 +42,8 @@ export function reload() {
 export function chooseKind(kind) {
   Object.assign(state, { mouse: kind, kind, drag: null });
   startsAnother = false;
+  if (picksOnOutput()) state.wantedSide = "after";
+  refresh();
   return reload();
 }
 
@@ -60,6 +67,7 @@ function chooseAmong({ file, choices, isNew }) {
   const offers = choices.map((/** @type {string[]} */ [name, holds]) => `${keyOf(name)} for ${holds}`).join(", ");
   if (asked) complain(`${file} holds ${choices.map((/** @type {string[]} */ one) => one[1]).join(" or ")}.`);
   Object.assign(state, { kind: isPlain ? choices[0][0] : null, mouse: isPlain && !asked ? choices[0][0] : "pan" });
+  if (state.kind) refresh();
   if (isPlain) return reload();
   say("picks", `What does ${file} hold? Press ${offers}.`, true);
   show();
@@ -70,11 +78,12 @@ async function answered(sent, answer) {
   const isChange = sent.edit || sent.step;
   if (answer instanceof Error) return isChange ? undefined : say("picks", messageOf(answer), true);
   if (answer.choices) return sent.kind === state.kind ? chooseAmong(answer) : undefined;
+  if (typeof answer.beside === "string") awaited(loadBeside(sent.where.number, answer.beside));
   if (answer.elsewhere) {
     state.view = "record";
     await goTo(answer.elsewhere);
     say("notice", `That change was on this record; press again to ${sent.step} it.`);
-  } else if (isChange && state.flow) await tryFlow();
+  } else if (isChange && state.flow && !answer.leavesFlow) await tryFlow();
 }
 
 replies.addEventListener("news", show);

@@ -4,12 +4,12 @@ import { display, rawValues } from "./amplitudes.js";
 import { drawAxes, drawColourBar } from "./axes.js";
 import { brief, canvas, download, pen, say } from "./dom.js";
 import { COLOUR_SCALES, paintImage, paintWiggles, rowsAWiggle } from "./raster.js";
-import { formOfPicks, isInWiggles, shownFrame, showsInputAxes, state } from "./state.js";
-import { area, inView, toPixels } from "./viewport.js";
+import { formOfPicks, isInWiggles, shownFrame, showsInputAxes, showsPanel, showsPicks, state } from "./state.js";
+import { area, areaBeside, inView, toPixels } from "./viewport.js";
 
 const [ORANGE, BLUE, GREEN, RED] = ["#ff6a00", "#0084ff", "#009e73", "#b00020"];
-/** @type {ImageData | undefined} */
-let image;
+/** @type {ImageData[]} */
+const images = [];
 /** @type {Map<string, number>} How many have had each name. */
 const savedPictures = new Map();
 
@@ -67,18 +67,46 @@ function remarkOn(frame, gains, clip, width) {
     .join("; ");
 }
 
-export function draw() {
-  const [frame, box, context] = [shownFrame(), area(), cleared("picture")];
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {import("./raster.js").Scene} scene
+ * @param {import("./state.js").Box} box
+ * @param {number} slot Of the image that is kept for the next time.
+ */
+function paint(context, scene, box, slot) {
   const [width, height] = [box.right - box.left, box.bottom - box.top].map((size) =>
     Math.round(size * devicePixelRatio),
   );
-  if (!frame || width < 1 || height < 1) return;
-  if (image?.width !== width || image.height !== height) image = new ImageData(width, height);
-  const shown = display(frame);
-  const [scene, { table }] = [{ frame, shown, view: inView() }, COLOUR_SCALES[state.colours]];
-  if (isInWiggles(frame)) paintWiggles(image, scene);
-  else paintImage(image, scene, table);
-  context.putImageData(image, box.left * devicePixelRatio, box.top * devicePixelRatio);
+  if (width < 1 || height < 1) return 0;
+  if (images[slot]?.width !== width || images[slot].height !== height) images[slot] = new ImageData(width, height);
+  if (isInWiggles(scene.frame)) paintWiggles(images[slot], scene);
+  else paintImage(images[slot], scene, COLOUR_SCALES[state.colours].table);
+  context.putImageData(images[slot], box.left * devicePixelRatio, box.top * devicePixelRatio);
+  return width;
+}
+
+/** It has the times of the panel, however that is zoomed. @param {CanvasRenderingContext2D} context */
+function drawBeside(context) {
+  const panel = shownFrame();
+  const beside = showsPanel() && state.beside?.number === state.shown.number ? state.beside : null;
+  say("besides", beside?.remark ?? "", true);
+  if (!panel || !beside?.frame) return;
+  const { frame, flow } = beside;
+  const [top, bottom] = [inView().top, inView().bottom].map(
+    (y) => 1 + (panel.down.first + (y - 1) * panel.down.step - frame.down.first) / frame.down.step,
+  );
+  const [view, shown] = [{ left: 0.5, right: frame.traces + 0.5, top, bottom }, display(frame, true)];
+  if (!paint(context, { frame, shown, view }, areaBeside(), 1)) return;
+  const title = `${flow && state.guides.length ? "With the picks" : "With no picks"}: ${frame.title}`;
+  drawAxes(context, frame, title, shown.gains.join(", "), areaBeside(), view);
+}
+
+export function draw() {
+  const [frame, context] = [shownFrame(), cleared("picture")];
+  if (!frame) return;
+  const [shown, { table }] = [display(frame), COLOUR_SCALES[state.colours]];
+  const width = paint(context, { frame, shown, view: inView() }, area(), 0);
+  if (!width) return;
   const floor = frame.faintest ? 20 * Math.log10(frame.faintest) : 0;
   const [low, high] = [shown.low, shown.high].map((value) => floor + value / shown.unit);
   const caption = [titleOf(frame), remarkOn(frame, shown.gains, high, width)];
@@ -86,6 +114,7 @@ export function draw() {
   canvas("picture").ariaLabel = caption.join("; ");
   say("mismatch", mismatch(), true);
   if (!isInWiggles(frame)) drawColourBar(context, { low, high }, table);
+  drawBeside(context);
   drawOverlay();
   state.drawn += 1;
 }
@@ -130,7 +159,7 @@ export function drawOverlay() {
   context.beginPath();
   context.rect(box.left - 5, box.top - 5, box.right - box.left + 10, box.bottom - box.top + 10);
   context.clip();
-  if (showsInputAxes()) {
+  if (showsPicks()) {
     for (const guide of state.guides)
       stroke(
         context,
@@ -151,14 +180,14 @@ export function drawOverlay() {
         context.strokeRect(x - 4, y - 4, 8, 8);
       }
     }
-    if (state.found) {
-      const [{ x, y }, view] = [state.found, inView()];
-      const ends = [
-        { x: x ?? view.left, y: y ?? view.top },
-        { x: x ?? view.right, y: y ?? view.bottom },
-      ];
-      stroke(context, ends.map(place), GREEN, [2, 4]);
-    }
+  }
+  if (showsInputAxes() && state.found) {
+    const [{ x, y }, view] = [state.found, inView()];
+    const ends = [
+      { x: x ?? view.left, y: y ?? view.top },
+      { x: x ?? view.right, y: y ?? view.bottom },
+    ];
+    stroke(context, ends.map(place), GREEN, [2, 4]);
   }
   if (state.drag) {
     const [one, other] = state.drag.map(place);

@@ -3,7 +3,7 @@
 /**
  * @typedef {import("./api.js").Frame} Frame
  * @typedef {{x: number, y: number, key?: number | null, stored?: number[] | null, isUnsaved?: boolean}} Point
- * @typedef {{name: string, key: string, label: string, meaning: string, hint: string, form: string}} PickKind
+ * @typedef {{name: string, key: string, label: string, meaning: string, hint: string, form: string, axis: string}} PickKind
  * @typedef {{left: number, right: number, top: number, bottom: number}} Box
  * @typedef {"record" | "crossline" | "slice"} View
  * @typedef {"before" | "after" | "difference"} Side
@@ -21,6 +21,7 @@ export const state = {
   shown: { view: "record", number: 1 },
   /** @type {Frame | null} */ before: null,
   /** @type {Frame | null} */ after: null,
+  /** @type {{number: number, flow: string, frame: Frame | null, remark: string} | null} */ beside: null,
   /** @type {Side} */ side: "before",
   /** @type {Side} Which is shown when there is one. */ wantedSide: "before",
   flow: "",
@@ -54,8 +55,8 @@ const sameAxes = new WeakMap();
 export function areAlike(one, other) {
   if (!one || !other) return false;
   return (
-    String([one.shape, one.first, one.down.first, one.down.step]) ===
-    String([other.shape, other.first, other.down.first, other.down.step])
+    String([one.axis, one.shape, one.first, one.down.first, one.down.step]) ===
+    String([other.axis, other.shape, other.first, other.down.first, other.down.step])
   );
 }
 
@@ -68,15 +69,33 @@ export function showsInputAxes() {
   if (frame === input || !frame || !input) return true;
   /** @param {Frame} one */
   const axesOf = (one) =>
-    JSON.stringify([one.traces, one.first, one.step, one.down.first, one.down.step, state.flow && one.offsets]);
+    JSON.stringify([
+      one.axis,
+      one.traces,
+      one.first,
+      one.step,
+      one.down.first,
+      one.down.step,
+      state.flow && one.offsets,
+    ]);
   sameAxes.set(frame, sameAxes.get(frame) ?? axesOf(frame) === axesOf(input));
   return sameAxes.get(frame);
 }
 
-export const formOfPicks = () => state.kinds.find(({ name }) => name === state.kind)?.form;
+const kindOfPicks = () => state.kinds.find(({ name }) => name === state.kind);
+export const formOfPicks = () => kindOfPicks()?.form;
+
+/** Whether the picks belong on a panel that is made from the input, as velocities do on semblance. */
+export const picksOnOutput = () => Boolean(kindOfPicks()?.axis) && kindOfPicks()?.axis !== state.before?.axis;
+
+/** Whether such a panel is on show. It shares the stage with a picture of what the picks do. */
+export const showsPanel = () => picksOnOutput() && shownFrame()?.axis === kindOfPicks()?.axis;
+
+export const showsPicks = () => (picksOnOutput() ? showsPanel() : showsInputAxes());
 
 /** @param {Frame} frame */
-export const isByCoordinate = (frame) => (frame.is_in_time ? state.showsCoordinates : !state.showsNumbers);
+export const isByCoordinate = (frame) =>
+  frame.is_in_time && frame !== state.beside?.frame ? state.showsCoordinates : !state.showsNumbers;
 
 /** A map is always an image, and so is the transform or dispersion image that a flow makes. @param {Frame} frame */
 export const isInWiggles = (frame) => state.wiggles && !frame.is_map && (frame.is_in_time || !state.before?.is_in_time);

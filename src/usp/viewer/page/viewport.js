@@ -1,11 +1,12 @@
 // Between traces and samples, and the pixels of the picture.
 
 import { clamp, element } from "./dom.js";
-import { shownFrame, showsInputAxes, state } from "./state.js";
+import { shownFrame, showsInputAxes, showsPanel, state } from "./state.js";
 
 /** @typedef {import("./state.js").Box} Box @typedef {import("./state.js").Point} Point */
 
 const MARGINS = { left: 62, right: 78, top: 28, bottom: 40 };
+const PANEL_SHARE = 0.56; // of the width
 const FEWEST_IN_VIEW = 4;
 /** @type {Box | undefined} The zoom on an output that has other axes than the input. */
 let otherZoom;
@@ -13,7 +14,14 @@ let otherZoom;
 /** The rectangle that the data fill, in pixels. @returns {Box} */
 export function area() {
   const { clientWidth, clientHeight } = element("stage");
-  return { ...MARGINS, right: clientWidth - MARGINS.right, bottom: clientHeight - MARGINS.bottom };
+  const width = showsPanel() ? Math.round(PANEL_SHARE * clientWidth) : clientWidth;
+  return { ...MARGINS, right: width - MARGINS.right, bottom: clientHeight - MARGINS.bottom };
+}
+
+/** The rectangle of the picture beside a panel. @returns {Box} */
+export function areaBeside() {
+  const box = area();
+  return { ...box, left: box.right + MARGINS.right + MARGINS.left, right: element("stage").clientWidth - 12 };
 }
 
 /** @returns {Box} */
@@ -52,7 +60,7 @@ export function setZoom(box) {
 }
 
 /** @param {Box} from @param {Box} to */
-function mapping(from, to) {
+export function mapping(from, to) {
   const across = (to.right - to.left) / (from.right - from.left);
   const down = (to.bottom - to.top) / (from.bottom - from.top);
   return (/** @type {Point} */ at) => ({
