@@ -22,6 +22,10 @@ from usp.tools import find_tool, tool_names
 ARGUMENTS = {
     "anmo": ["-vvelocities.sgy", "-cv1500 -R -rs2 -ne10"],
     "bdnmo": ["-vvelocities --stretch 30"],
+    "dafd": ["-exp0.5 -ns2", "-E", "-W -fr10 -wt0 -fr60 -wt9", "-F -rs2", "-G -nf3 -wl100"],
+    "dafd2d": ["fftxy --format segy | dafd2d -rs2"],
+    "fkrad": ["fftxy --format segy | fkrad -dx2 -rs2 --plot radial.png"],
+    "fkshape": ["fftxy --format segy | fkshape -b3 9 -b4 20"],
     "davc": ["-w100", "-w100 -ts0 -te80 -rms -agc"],
     "filt": ["-fl10 -fh50 -d2", "-ormsby -f1 5 -f2 10 -f3 40 -f4 60 -C -ns2"],
     "getval": ["-T fldr offset -L NumSmp --csv -rs2", "--range"],

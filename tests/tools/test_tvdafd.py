@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import PchipInterpolator
 
-from usp.tools.tvdafd.pchip import pchip
+from usp.methods.boost.pchip import pchip
 
 DATA = files.noise(6, 700)
 POINTS = [(2500, 1.5), (0, 0), (800, 0.9), (1500, 0.6)]

@@ -9,10 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
+from usp.methods.boost.pchip import pchip
+from usp.methods.boost.power import (
+    Band,
+    Operator,
+    TraceFilter,
+    Windows,
+    design_frequencies,
+    impulse_responses,
+    reach_of,
+)
+from usp.methods.boost.varying_filter import BandedMatrix, WindowTransforms
 from usp.tool.work import Floats, Stream
-from usp.tools.tvdafd.boost import Band, Operator, TraceFilter, Windows, design_frequencies, impulse_responses, reach_of
-from usp.tools.tvdafd.pchip import pchip
-from usp.tools.tvdafd.varying_filter import BandedMatrix, WindowTransforms
 
 _MOST_BANDED_WINDOWS = 128  # with more, the matrix takes too much memory to build
 

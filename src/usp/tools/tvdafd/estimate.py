@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from usp.methods.boost.power import Band, Operator, Windows
 from usp.tool import DataError, Warn
 from usp.tool.work import Floats, Stream
-from usp.tools.tvdafd.boost import Band, Operator, Windows
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.signal_end import signal_ends
 from usp.tools.tvdafd.slopes import exponents_in_band, exponents_under_cuts

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from usp.methods.boost.power import Operator
 from usp.plot.panels import GREY, RED, Scale, Section, show_sections
 from usp.tool.work import Floats, Mask, Record
-from usp.tools.tvdafd.boost import Operator
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.table import Points
 

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
+from usp.methods.boost.bias import bias_in
+from usp.methods.boost.power import Band, Boost, Operator, Windows
 from usp.params.text import read_text, table_lines
 from usp.tool import ParameterError, Warn
 from usp.tool.storage import part_length
 from usp.tool.work import Floats, Mask, Notes, Plan, Record, Source, Stream, non_zero_rows, report
 from usp.tools.tvdafd import Tvdafd
-from usp.tools.tvdafd.bias import bias_in
-from usp.tools.tvdafd.boost import Band, Boost, Operator, Windows
 from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.table import BoostTable, Points, format_boost, has_cuts, parse_boost
 

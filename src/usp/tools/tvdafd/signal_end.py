@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from usp.methods.boost.power import Band
 from usp.tool.work import Floats
-from usp.tools.tvdafd.boost import Band
 from usp.tools.tvdafd.coherence import neighbour_coherence
 from usp.tools.tvdafd.spectra import FEWEST_BINS, Spectra, flat_floor, log_slope, running_median
 

@@ -10,9 +10,9 @@ import math
 
 import numpy as np
 
+from usp.methods.boost.power import Band
 from usp.tool import limits
 from usp.tool.work import Floats
-from usp.tools.tvdafd.boost import Band
 from usp.tools.tvdafd.spectra import FEWEST_BINS, Spectra, flat_floor, log_slope
 
 _CLEARANCE = 0.75  # the ratio of frequencies that the fit keeps from a cut

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from usp.methods.boost.power import Windows
 from usp.tool.work import Complexes, Floats, Integers
-from usp.tools.tvdafd.boost import Windows
 
 FIRST_BIN = 3  # below it, the taper's main lobe smears a steep spectrum
 FEWEST_BINS = 4

@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from usp.methods.boost.bias import bias_in
+from usp.methods.boost.pchip import pchip
+from usp.methods.boost.varying_filter import TAIL_TOLERANCE, BandedMatrix, Transforms
 from usp.tool import ParameterError, Warn
 from usp.tool.work import Floats, Stream
-from usp.tools.tvdafd.bias import bias_in
-from usp.tools.tvdafd.pchip import pchip
-from usp.tools.tvdafd.varying_filter import TAIL_TOLERANCE, BandedMatrix, Transforms
 
 _GAIN_TOLERANCE = 1e-3
 # Windows follow the table if they miss its exponent by no more than one of these: an amount, or a share of its range.
