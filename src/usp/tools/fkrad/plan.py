@@ -43,7 +43,7 @@ def plan(tool: Fkrad, source: Source, notes: Notes) -> Plan:
 
     def work(record: Record, notes: Notes) -> list[Record]:
         sums = np.bincount(bins.ravel(), np.abs(wavenumbers.amplitudes(record)).ravel(), count + 1)[1:]
-        result, spectrum = Record.blank(output, count, record.number), _logged(sums)
+        result, spectrum = Record.blank(output, count, record.number), _logged(sums.astype(float))
         result.samples[:] = spectrum[:, None]
         number.write(result, record.number)
         offset.write(result, result.positions)
