@@ -14,7 +14,7 @@ from usp.tool.options import option, record_range, required
 from usp.tool.values import number
 from usp.tools import find_tool, tool_names
 
-PAGE_NAMES = {"usp", *tool_names(), *map(manual.page_name, SUBCOMMANDS.values())}
+PAGE_NAMES = {"usp", "startjob", *tool_names(), *map(manual.page_name, SUBCOMMANDS.values())}
 
 
 class Scale(Tool):
