@@ -129,6 +129,12 @@ def test_links_and_fifos_are_written_through(job):
     assert job["copy"] == DATA * 2
 
 
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_a_file_that_several_commands_write_in_turn_holds_what_each_wrote(job, name):
+    job.run(f"(echo before; clean -Nin -O{name}; echo after) >log")
+    assert job["log"] == b"before\n" + DATA + b"after\n"
+
+
 @pytest.mark.parametrize(
     ("command", "phrase"),
     [

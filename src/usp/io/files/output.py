@@ -18,7 +18,8 @@ from usp.io.files.source import enlarge_pipe
 # and does not take the records so far for the whole data set.
 FAILURE_MARK = b"\n[usp: the writer of this stream failed]\n"
 
-_DESCRIPTOR_PATH = re.compile(r"/dev/(stdout|stderr|fd/\d+)|/proc/\w+/fd/\d+")
+_OWN_DESCRIPTOR = re.compile(r"/dev/(stdout|stderr)|/(?:dev|proc/self)/fd/(\d+)")
+_OTHERS_DESCRIPTOR = re.compile(r"/proc/[\w-]+/fd/\d+")
 
 
 class OutputFile:
@@ -53,7 +54,9 @@ class OutputFile:
         self.discard()
 
     def _open(self, path: str, shared: bool) -> int:
-        if _DESCRIPTOR_PATH.fullmatch(path):
+        if own := _OWN_DESCRIPTOR.fullmatch(path):  # a copy shares the shell's place in the file
+            return os.dup({"stdout": 1, "stderr": 2}.get(own[1]) or int(own[2]))
+        if _OTHERS_DESCRIPTOR.fullmatch(path):
             return os.open(path, os.O_WRONLY | os.O_APPEND)
         if path.endswith(os.sep):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
