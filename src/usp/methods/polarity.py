@@ -31,6 +31,7 @@ _AS_ALIKE = 0.7  # of the usual likeness: a reversed trace has its neighbours' w
 _CHANCE = 2.0  # the likeness that unrelated traces reach, times the root of the number of cells that count
 _BEYOND_CHANCE = 1.5  # for a reversal or a delay
 _MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
+_WITH_TREND = 0.05  # of the pairs are more alike than by chance, unless the record is all noise
 _REFINEMENTS = 2
 _TRACES_AT_ONCE = 256
 
@@ -49,7 +50,8 @@ def links(samples: Floats) -> Links:
         start = max(first - 2 * _NEIGHBOURS, 0)
         own = _cross_spectra(samples[start : first + _TRACES_AT_ONCE + 2 * _NEIGHBOURS + 1])
         correlations, chance = _correlations(own, own)
-        for _ in range(_REFINEMENTS if (correlations[:, 0] < 0).any() else 0):  # such pairs have blurred the trend
+        has_trend = np.mean(np.abs(correlations[:, 0]) > chance) > _WITH_TREND
+        for _ in range(_REFINEMENTS * bool(has_trend and (correlations[:, 0] < 0).any())):  # such pairs have blurred it
             trust = np.clip(correlations[:, 0] / _SURE_LIKENESS, -1, 1).astype(np.float32)
             correlations, chance = _correlations(own, own * trust[:, None, None])
         kept = slice(first - start, first - start + _TRACES_AT_ONCE)

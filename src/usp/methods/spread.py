@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from usp.arrays import Floats, Integers, Mask
@@ -48,7 +50,7 @@ def places_along(record: Record) -> Floats:
     """Where each trace lies along its record: by its offset, or else by its bin's number, or else by its channel's."""
     live, offsets = record.live, trace_offsets(record, lambda _: None).values
     numbers = (record.word(words.named(record.stream, name)) for name in ("DphInd", "PrTrNm"))
-    for places in (offsets, *numbers):
+    for places in chain([offsets], numbers):
         if live.any() and np.ptp(places[live]):
             return places.astype(np.float64)
     return record.positions.astype(np.float64)
@@ -61,7 +63,7 @@ def gaps(places: Floats, live: Mask) -> Mask:
     """
     found, rows = np.zeros(len(places), bool), np.flatnonzero(live)
     steps = np.diff(places[rows]) / np.diff(rows)
-    if len(steps) < _FEWEST_STEPS or not (usual := median(np.abs(steps))):
+    if len(steps) < _FEWEST_STEPS or (steps == steps[0]).all() or not (usual := median(np.abs(steps))):
         return found
     # Rounding to whole numbers makes the steps of an even spread differ by 1, unless they are all 1, as channels' are.
     rounding = 0 if (places[rows] % 1).any() or np.mean(np.abs(steps) == 1) > 0.8 else 1

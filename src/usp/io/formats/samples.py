@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from usp.arrays import Bytes, Floats, Integers
+from usp.io.formats.undefined import has_no_marks
 from usp.io.headers.tables import SEGY
 from usp.record import NATIVE, Encoding, Record
 
@@ -146,12 +147,16 @@ def look_like_integers(words: Integers) -> bool:
 
 
 def all_finite(samples: Floats) -> bool:
+    return math.isfinite(_size(samples)) or bool(np.isfinite(samples).all())  # the sums can overflow
+
+
+def _size(samples: Floats) -> float:
+    """A total that is huge, infinite or NaN if any sample is. A matrix product is the fastest pass there is."""
     with np.errstate(all="ignore"):
-        # Summing by a matrix product is the fastest pass there is. It can overflow, hence the second look.
         # The sums go along the shorter axis, since NumPy lets other threads run only if there are over 500 of them.
         longer_first = samples.T if samples.shape[0] < samples.shape[1] else samples
-        sums = longer_first @ _ones(longer_first.shape[1])
-        return math.isfinite(sums @ _ones(len(sums))) or bool(np.isfinite(samples).all())
+        sums = np.abs(longer_first @ _ones(longer_first.shape[1]))
+        return float(sums @ _ones(len(sums)))
 
 
 @lru_cache(maxsize=4)
@@ -165,7 +170,9 @@ def make_usable(record: Record) -> None:
         return
     decode(record)
     record.non_finite = 0
-    if not all_finite(record.samples):
+    if has_no_marks(record.samples, size := _size(record.samples)):  # which spares a second pass to look for them
+        record.undefined = record.undefined or ""
+    elif not math.isfinite(size):
         bad = ~np.isfinite(record.samples)
         record.samples[bad] = 0
         record.non_finite = int(np.count_nonzero(bad))

@@ -31,6 +31,15 @@ def undefined(samples: Floats) -> Mask:
     return found
 
 
+def has_no_marks(samples: Floats, size: float) -> bool:
+    """A quick look, given a `size` that is huge if any sample is."""
+    return size < _HUGE / 2 and bool(_probes(samples).min(initial=0) > _SMALL_MARKS.max())
+
+
+def _probes(samples: Floats) -> Floats:
+    return samples[:, np.arange(_PROBES) * (samples.shape[1] - 1) // (_PROBES - 1)]
+
+
 def zero_undefined(record: Record) -> None:
     """Set the marks in a usable record's live traces to 0, once, and note that for `report_undefined`."""
     if record.undefined is not None:
@@ -38,9 +47,7 @@ def zero_undefined(record: Record) -> None:
     record.undefined, samples = "", record.samples
     with np.errstate(all="ignore"):
         is_suspect = ~(np.abs(samples @ np.ones(samples.shape[1], np.float32)) < _HUGE / 2)
-    probes = samples[:, np.linspace(0, samples.shape[1] - 1, _PROBES, dtype=int)]
-    if probes.min() <= _SMALL_MARKS.max():
-        is_suspect |= (probes[..., None] == _SMALL_MARKS).any(axis=(1, 2))
+    is_suspect |= (_probes(samples)[..., None] == _SMALL_MARKS).any(axis=(1, 2))
     if not is_suspect.any():
         return
     rows = np.flatnonzero(is_suspect & record.live)

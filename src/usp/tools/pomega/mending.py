@@ -73,7 +73,9 @@ def _may_have_steps(phases: Complexes) -> bool:
     turns = phases[:, 1:] * phases[:, :-1].conj()
     steadiness = np.sort((turns[:, 1:] * turns[:, :-1].conj()).real.mean(axis=0))
     usual = steadiness[len(steadiness) // 2] if len(steadiness) > _AROUND else 0
-    return bool(usual > len(phases) ** -0.5 and steadiness[0] < 0.8 * usual)
+    # Noise alone takes the least steady of many pairs this far below the usual.
+    by_chance = (math.sqrt(math.log(len(steadiness) + 1)) + 0.5) * math.sqrt(max(1 - usual**2, 0) / len(phases))
+    return bool(usual > len(phases) ** -0.5 and usual - steadiness[0] > max(0.2 * usual, by_chance))
 
 
 def mend(
