@@ -105,3 +105,17 @@ def test_a_declared_axis_has_only_its_own_traces(job, view):
         assert_array_equal(user.shown(), job.load("out.sgy").samples[:7])
         user.point(6, 50)
         assert "Ray parameter 0.03 " in user.text("pointer")
+
+
+@pytest.mark.parametrize("format", ["sgy", "su", "usp"])
+def test_picks_and_the_stack_in_each_format(job, format):
+    line(job)
+    job.run(f"sisort -D -Nin.sgy -Ogathers.{format}")
+    with viewing.start(job, f"gathers.{format} --picks 'my picks'") as viewer:
+        answer = add_pick(viewer, f"gscl -A0 -X2 | {SCAN}", 3, 6, 101)
+        assert (job.folder / "my picks").read_text().endswith("\n23 2000 400\n")
+        flat = viewer.frame(3, answer["beside"]).values
+        assert flat[:, 100] == pytest.approx(2, abs=0.02)
+        for number in (1, 4):
+            section = viewer.frame(number, "bdnmo -v 'my picks' | stack").values
+            assert section[:, 100] == pytest.approx([1] * 5, abs=0.01)

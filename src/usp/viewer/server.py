@@ -101,7 +101,8 @@ def make_app(session: Session, token: str) -> ASGIApp:
         return _route(question.__name__, lambda body, _: session.answer(question, json.loads(body or b"{}")))
 
     questions = session.info, session.frame, session.cube, session.find, session.headers, session.picks
-    routes: list[Route | Mount] = [route(one) for one in (*questions, session.cancel, session.command)]
+    others = session.overview, session.locate, session.cancel, session.command
+    routes: list[Route | Mount] = [route(one) for one in (*questions, *others)]
     routes.append(_route("spectrum", _spectrum_of_box))
     # Some installers make each file a symbolic link.
     routes.append(Mount("/", StaticFiles(directory=str(files(__package__) / "page"), html=True, follow_symlink=True)))

@@ -27,6 +27,7 @@ from usp.tool.shared import Reading
 from usp.viewer.cube import Cube, Direction
 from usp.viewer.finding import find
 from usp.viewer.frames import Frame, cube_frame, header_words, label_word, record_frame
+from usp.viewer.overview import Overview
 from usp.viewer.picks import Json, Picks
 from usp.viewer.survey import Place, Survey
 from usp.viewer.trial import QuietLog, Request
@@ -79,6 +80,7 @@ class Session:
         threading.Thread(target=count, daemon=True).start()
         self.surveys, self._warnings = surveys, warnings
         self._cubes: dict[Survey, Cube] = {}
+        self._overview: Overview | None = None
         self._outputs: deque[tuple[str, int, Record | None]] = deque(maxlen=_OUTPUTS_KEPT)  # by flow and record
 
     def answer(self, question: Callable[[Json], Any], asked: Json) -> Any:
@@ -184,6 +186,19 @@ class Session:
     def find(self, asked: Json) -> Json:
         survey, value, number = self.surveys[0], float(asked["value"]), int(asked.get("number", 1))
         return find(survey, lambda: self._cube(survey), str(asked["word"]), value, number)
+
+    def overview(self, asked: Json) -> Json:
+        """`here` has the first and the last trace of the record in view, unless that is the only one."""
+        overview = self._overview = self._overview or Overview(self.surveys[0])
+        here = self.surveys[0].traces(int(asked["number"]))
+        ends = [here.start + 1, here.stop] if self.surveys[0].count(2) > 1 else [0, 0]
+        return overview.answer(asked.get("word")) | {"here": ends}
+
+    def locate(self, asked: Json) -> Json:
+        """Where a trace of the overview is."""
+        survey, trace = self.surveys[0], int(asked["trace"])
+        number = survey.record_of(trace - 1)
+        return {"view": "record", "number": number, "x": trace - survey.traces(number).start}
 
     def headers(self, asked: Json) -> Json:
         """The words that are set in the trace under the pointer, in one of the files."""

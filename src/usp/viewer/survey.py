@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import os
 import threading
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from usp.arrays import Integers
+from usp.arrays import Bytes, Integers
 from usp.errors import ParameterError, UspError, Warn
 from usp.io.formats.samples import make_usable
 from usp.io.headers import words
@@ -105,6 +106,28 @@ class Survey:
         record = replace(parts[0], block=np.concatenate([part.block for part in parts]), number=number)
         make_usable(record)
         return record
+
+    @property
+    def total_traces(self) -> int:
+        return len(self._only or ()) or self.dataset.total_traces or 0
+
+    def headers(self, traces: range) -> Iterator[Bytes]:
+        """Those traces, counted from 0 through the file, in blocks that have no samples."""
+        stream, reader, size = self.stream, self.dataset.reader, part_length(self.stream)
+        if self._only is not None:
+            yield self._only.block[traces.start : traces.stop, : stream.samples_start]
+        elif reader and (block := reader.headers(traces)) is not None:
+            yield block
+        elif self._index:  # reading them whole explains what is amiss
+            for first in range(0, len(traces), size):
+                yield self._index.read(traces[first : first + size]).block[:, : stream.samples_start].copy()
+
+    def record_of(self, trace: int) -> int:
+        """The record that has a trace, which is counted from 0 through the file."""
+        most = 1
+        while self.count(most) == most and self.traces(most).stop <= trace:
+            most *= 2
+        return bisect.bisect(range(1, self.count(most) + 1), trace, key=lambda number: self.traces(number).start)
 
     def batches(self, first: int, last: int, *, whole: bool) -> Iterator[list[Record]]:
         """Records `first` to `last`, as the engine would hand them to a tool."""

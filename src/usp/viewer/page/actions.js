@@ -2,6 +2,7 @@
 
 import { clamp, element, field, say } from "./dom.js";
 import { cancelFlow, copyCommand, flip, goTo, loadGains, nextView, refresh, setFlow, zoomed } from "./loading.js";
+import { toggleOverview } from "./overview.js";
 import { chooseKind, clear, goToPicked, isRegion, remove, startShape, takeStep } from "./picking.js";
 import { drawOverlay, savePicture } from "./picture.js";
 import { COLOUR_SCALES } from "./raster.js";
@@ -140,6 +141,13 @@ export const TOPICS = {
     { keys: ["Home"], meaning: "First", run: () => goTo(1) },
     { keys: ["End"], meaning: "Last", run: () => goTo(state.counts[state.view]) },
     { keys: ["g"], meaning: "Go to 12, fldr 105, xline 880 or time 152", run: () => field("goto").select() },
+    {
+      keys: ["o"],
+      meaning: "The line's map, fold and header words",
+      group: "More",
+      label: "Map",
+      run: toggleOverview,
+    },
   ],
   Zoom: [
     { keys: ["+", "="], meaning: "Zoom in", run: zoom(1 / ZOOM_STEP) },

@@ -7,6 +7,7 @@ import { cancelFlow, changes, goToTyped, learnOfCube, load, loadGains, refresh, 
 import { measureAgain, showPointer } from "./measuring.js";
 import { recall, remember } from "./memory.js";
 import { listenToMouse } from "./mouse.js";
+import { listenToOverview } from "./overview.js";
 import { reload } from "./picking.js";
 import { downloadUnsaved, replies } from "./saving.js";
 import { awaited, state } from "./state.js";
@@ -89,6 +90,7 @@ function keyPressed(event) {
     perform(typing.id === "goto" ? () => goToTyped(text) : setFlow);
     return;
   }
+  if (element("overview").hasAttribute("open") && event.key !== "o") return;
   const isAltGraph = event.getModifierState("AltGraph"); // some keyboards need it for [ and ]
   const prefix =
     (event.ctrlKey || event.metaKey) && !isAltGraph
@@ -166,6 +168,7 @@ async function start() {
 }
 
 listenToMouse();
+listenToOverview();
 document.addEventListener("keydown", keyPressed);
 new ResizeObserver(refresh).observe(element("stage"));
 addEventListener("pagehide", takeLeave);

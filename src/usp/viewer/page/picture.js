@@ -14,7 +14,7 @@ const images = [];
 const savedPictures = new Map();
 
 /** The canvas, cleared, at the screen's own resolution. @param {string} id */
-function cleared(id) {
+export function cleared(id) {
   const surface = canvas(id);
   const [width, height] = [surface.clientWidth, surface.clientHeight].map((size) =>
     Math.round(size * devicePixelRatio),
