@@ -15,14 +15,14 @@ from usp.tool.work import Floats, Header, Notes, Record, Stream, Totals, is_cons
 
 HEADING = "time_ms,velocity,record"
 
-_TIME = TIME._replace(units=frozenset(MS_PER_UNIT), bounded=False)
+TIME_COLUMN = TIME._replace(units=frozenset(MS_PER_UNIT), bounded=False)
 _RECORD = RECORD.preferring("cdp")
 _VELOCITY = Column(
     "velocity", (vocabulary("velocity vel v vrms rms rmsvelocity vnmo nmovelocity vstack stackingvelocity"),)
 )
 _INTERVAL_VELOCITY = Column("interval velocity", (vocabulary("vint intervalvelocity intvel"),))
-_FORM = Form(
-    ((_TIME, _VELOCITY, _RECORD), (_TIME, _VELOCITY)),
+VELOCITY_FORM = Form(
+    ((TIME_COLUMN, _VELOCITY, _RECORD), (TIME_COLUMN, _VELOCITY)),
     "a time in ms, an RMS velocity and, if there are several functions, a record",
     ((_INTERVAL_VELOCITY, "convert it to RMS velocity"),),
 )
@@ -31,15 +31,15 @@ _LONGEST_TIME_IN_SECONDS = 20
 
 class VelocityTable:
     def __init__(self, text: str, name: str) -> None:
-        table, self.name = read_table(table_lines(text, name), _FORM), name
+        table, self.name = read_table(table_lines(text, name), VELOCITY_FORM), name
         if not table.rows:
-            raise ParameterError(f"{name} has no velocities; give {_FORM.needs} on each line")
-        unit, by_record = table.units.get(_TIME), dict[float, dict[float, float]]()
+            raise ParameterError(f"{name} has no velocities; give {VELOCITY_FORM.needs} on each line")
+        unit, by_record = table.units.get(TIME_COLUMN), dict[float, dict[float, float]]()
         for line, (time, velocity, *record) in table.rows:
             if problem := fault_of_velocity(velocity):
                 raise line.error(problem)
             if by_record.setdefault(record[0] if record else 0, {}).setdefault(time, velocity) != velocity:
-                raise line.error(f"the time {time:g} has another velocity above; the columns are {_FORM.needs}")
+                raise line.error(f"the time {time:g} has another velocity above; the columns are {VELOCITY_FORM.needs}")
         if len(by_record) == len(table.rows) > 2 and not table.names and len({row.values[1] for row in table.rows}) > 1:
             raise ParameterError(f"each row of {name} is of another record; name the columns, such as '{HEADING}'")
         self._first = next(iter(by_record))

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from usp.methods.moveout import Moveout
-from usp.methods.moveout.velocities import _FORM, _TIME, VelocityTable, record_numbers
+from usp.methods.moveout.velocities import TIME_COLUMN, VELOCITY_FORM, VelocityTable, record_numbers
 from usp.params.columns import MS_PER_UNIT
 from usp.params.picks import Pick, PickFile, Segments
 from usp.params.rewriting import Values
@@ -54,9 +54,9 @@ class VelocityEditor(TableEditor):
         return " | ".join(map(shlex.join, commands))
 
     def table(self, text: str, warn: Warn) -> Table:
-        velocities, table = VelocityTable(text, self.path), read_table(table_lines(text, self.path), _FORM)
+        velocities, table = VelocityTable(text, self.path), read_table(table_lines(text, self.path), VELOCITY_FORM)
         picks = [Pick(rest[0] if rest else _NO_RECORD, speed, time, line) for line, (time, speed, *rest) in table.rows]
-        return Table(PickFile([picks], table.units.get(_TIME), is_table=True), parsed=velocities)
+        return Table(PickFile([picks], table.units.get(TIME_COLUMN), is_table=True), parsed=velocities)
 
     def check_table(self, table: Table, stream: Stream) -> None:
         table.parsed.check_units(stream)
