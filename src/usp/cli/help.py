@@ -14,13 +14,15 @@ def help_text(command: type[Command]) -> str:
     options = command.options()
     common = [one for one in options if one in Writing.options() and one.key.startswith("--")]
     lines = [f"{command.name}: {command.purpose()}", "", f"usage: {command.name} {command.usage}", ""]
-    for option in (one for one in options if one not in common):
-        lines += _row(_signature(option), f"{option.meaning} ({default_text(option)})")
-    lines += ["", "shared by all commands (see man usp):"]
-    lines += [line for option in common for line in _row(_signature(option), option.meaning)]
+    lines += _rows([one for one in options if one not in common])
+    lines += ["", "shared by all commands (see man usp):", *_rows(common)]
     lines += _row("--version", "print the version") + _row(f"'-?', {', '.join(command.help_keys[1:])}", "print this")
     lines += ["", "example:", textwrap.indent(command.example, "  "), "", f"more: man {command.name.replace(' ', '-')}"]
     return "\n".join(lines) + "\n"
+
+
+def _rows(options: list[Option[Any]]) -> list[str]:
+    return [line for one in options for line in _row(_signature(one), f"{one.meaning} ({default_text(one)})")]
 
 
 def _row(signature: str, meaning: str) -> list[str]:

@@ -27,11 +27,15 @@ class SavedFile:
 
     def load(self) -> None:
         raw = self._on_disk()
+        try:
+            if raw and len(raw) > limits.PARAMETER_FILE_BYTES:
+                read_text(self.path)  # it says that the file is too large
+            self.text = decode(raw or b"", self.path).removeprefix("\ufeff")
+        except ParameterError:
+            refuse_data(self.path)  # the likelier mistake
+            raise
         if not raw:
             refuse_data(self.path)
-        elif len(raw) > limits.PARAMETER_FILE_BYTES:
-            read_text(self.path)  # it says that the file is too large
-        self.text = decode(raw or b"", self.path).removeprefix("\ufeff")
         self._known, self._needs_backup = raw, bool(raw)  # what we last read or wrote
         self._encoding, self._mark = next(
             (encoding, mark)
