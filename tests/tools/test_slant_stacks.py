@@ -73,6 +73,16 @@ def test_mutes_are_restored_but_a_chance_zero_is_not(job, format):
     np.testing.assert_array_equal(files.parse(data, "su").samples == 0, is_muted)
 
 
+@pytest.mark.parametrize("format", ["segy", "usp"])
+def test_the_defaults_suit_a_line_whose_fold_rises(job, format):
+    gathers = [10 * np.arange(fold) for fold in (1, 2, 3, 24, 24, 2)]
+    offsets, numbers = np.concatenate(gathers), np.repeat(np.arange(6) + 1, list(map(len, gathers)))
+    job["in"] = files.segy(line(offsets), cdp=numbers, offset=offsets)
+    job.report(f"usp convert in --key cdp --format {format} -Ogathers")
+    result = files.parse(job.run("taupf -Ngathers | taupr --format segy"), "sgy")
+    assert decibels(line(offsets), result.samples[np.not_equal(result.word("trid"), 2)]) > 30
+
+
 @pytest.mark.parametrize("size", [1e-25, 1e25])
 def test_any_size_of_amplitude_and_an_empty_record(job, size):
     offsets = 10 * np.arange(24)

@@ -114,10 +114,8 @@ def _command(tokens: list[str]) -> str:
         if before == "(" and word in {*_LACKING_COMMANDS, "set", "setenv", "foreach"}:
             raise _lacking(f"{word}, as it is used here" if word not in _LACKING_COMMANDS else word)
     # In csh a number before > or < is an argument, and no file descriptor.
-    merges = any(word in (">&", ">>&") for word in words)
-    return "".join(f" {token.removesuffix('&')} " if token[0] in "<>" else token for token in tokens) + (
-        " 2>&1" if merges else ""
-    )
+    command = "".join(f" {token.removesuffix('&')} " if token[0] in "<>" else token for token in tokens)
+    return f"{command} 2>&1" if {">&", ">>&"}.intersection(words) else command
 
 
 def _assignments(words: list[str]) -> str:

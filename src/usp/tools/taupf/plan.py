@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,7 @@ from usp.tools.taupf.solving import Fit
 _MOST_OF_THE_ENERGY = 0.95
 _NEGLIGIBLE = 1e-6  # the share of the energy, at the highest frequencies, that is not worth fitting
 _MOST_BY_DEFAULT = 2001
+_TRACES_AT_FULL_FOLD = 500
 
 
 def plan(tool: Taupf, source: Source, notes: Notes) -> Plan:
@@ -72,14 +74,16 @@ def _offsets(tool: Taupf, record: Record, warn: Warn) -> Floats:
 
 
 def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
+    if slants.wraps_round:
+        notes.warn("the range delays the far traces by many times their length, so events wrap round; narrow -p and -P")
     traces = record.samples[record.live]
     is_data = unmuted(traces)
-    spectra = slants.spectra(traces) * _band(tool, slants)[:, None, None]
-    count = _frequencies_holding(1 - _NEGLIGIBLE, spectra[:, :, 0].T)
+    spectra = slants.spectra(traces) * _band(tool, slants)
+    count = _frequencies_holding(1 - _NEGLIGIBLE, spectra)
     if tool.high_hz is not None:
-        traces = slants.traces([spectra]).astype(np.float32)
+        traces = slants.traces(spectra).astype(np.float32)
     if tool.is_plain:
-        return slants.summed(traces, len(spectra))
+        return slants.summed(traces, len(slants.frequencies))
     fit = Fit(slants, traces, is_data, count)
     waves = fit.sparse() if tool.is_sparse else fit.least_squares()
     if tool.verbose:
@@ -100,8 +104,14 @@ def _frequencies_holding(share: float, spectra: Complexes) -> int:
     return int(np.searchsorted(energies, share * energies[-1])) + 1
 
 
-def _spread(tool: Taupf, kind: Axis, record: Record) -> tuple[float, float, float] | None:
-    """The usual step between the levers, their range, and the frequency below which most of the energy lies."""
+class _Spread(NamedTuple):
+    fold: int  # how many different levers a record has,
+    spacing: float  # the usual step between them,
+    length: float  # and their range
+    high_hz: float  # most of the energy lies below this
+
+
+def _spread(tool: Taupf, kind: Axis, record: Record) -> _Spread | None:
     traces = record.samples[record.live]
     if not traces.any() or not tool.kept_records.holds(record.number):
         return None
@@ -110,16 +120,27 @@ def _spread(tool: Taupf, kind: Axis, record: Record) -> tuple[float, float, floa
         return None
     top = max(_frequencies_holding(_MOST_OF_THE_ENERGY, np.fft.rfft(traces.astype(float))) - 1, 1)
     high_hz = 1000 * top / (record.stream.samples * record.stream.interval_ms)
-    return float(np.median(np.diff(distinct))), float(np.ptp(distinct)), min(high_hz, tool.high_hz or np.inf)
+    spacing = float(np.median(np.diff(distinct)))
+    return _Spread(len(distinct), spacing, float(np.ptp(distinct)), min(high_hz, tool.high_hz or np.inf))
+
+
+def _fullest_spread(tool: Taupf, kind: Axis, source: Source) -> _Spread:
+    """A line's first gathers have only a trace or two, so this looks on until the fold stops rising."""
+    fullest, traces_since = None, 0
+    for spread in filter(None, source.scan(partial(_spread, tool, kind), whole=True, samples=True)):
+        if fullest is None or spread.fold > fullest.fold:
+            fullest, traces_since = spread, 0
+        if (traces_since := traces_since + spread.fold) >= _TRACES_AT_FULL_FOLD:
+            break
+    if fullest is None:
+        raise DataError(f"no record of {source.name} has data at two offsets; see `usp info`")
+    return fullest
 
 
 def _axis(tool: Taupf, source: Source, warn: Warn) -> Axis:
-    """The first record with data gives the defaults, and shows whether the stated range aliases."""
+    """The spread gives the defaults, and shows whether the stated range aliases."""
     kind = MOVEOUT if tool.is_parabolic else RAY_PARAMETER
-    spreads = source.scan(partial(_spread, tool, kind), whole=True, samples=True)
-    if (spread := next(filter(None, spreads), None)) is None:
-        raise DataError(f"no record of {source.name} has data at two offsets; see `usp info`")
-    spacing, length, high_hz = spread
+    _, spacing, length, high_hz = _fullest_spread(tool, kind, source)
     widest, finest = 1000 / (spacing * high_hz), 1000 / (length * high_hz)
     first, last = -widest / 2, widest / 2
     if tool.is_parabolic:  # multiples are left with positive moveouts

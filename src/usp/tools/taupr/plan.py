@@ -30,7 +30,7 @@ def plan(tool: Taupr, source: Source, notes: Notes) -> Plan:
             replace(record, stream=output, block=record.block[axis.count :]),
         )
         is_cut = not len(result) or result.live.any()
-        rows, recorded, unmuted, is_whole = carried = open_carriers(result)
+        rows, recorded, unmuted, is_whole = carried = open_carriers(result, axis)
         if is_cut or not is_whole or (stacks.live.any() and not rows.any()):
             raise DataError(
                 f"record {record.number} is not the {axis.count} slant stacks that taupf wrote, with the dead traces "
