@@ -19,7 +19,7 @@ GUIDES = [f"docs/how-to/{task}" for task in ("data", "headers", "noise", "cubes"
 
 # A page that is not named here fails the build. A command's page needs no naming.
 NAVIGATION = {
-    "Start here": ["docs/tutorial", "docs/line", "docs/originals", "docs/glossary"],
+    "Start here": ["docs/tutorial", "docs/line", "docs/multiples", "docs/originals", "docs/glossary"],
     "How to": [*GUIDES, "docs/python", "docs/scaling"],
     "Reference": ["docs/header-words", "docs/records", "docs/formats", "docs/seg2", "docs/performance"],
     "The usp command": [f"{name.replace('-', ' ')} <docs/man/{name}>" for name in SUBCOMMANDS],
