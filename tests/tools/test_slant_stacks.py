@@ -41,6 +41,20 @@ def test_multiples_are_modelled_and_subtracted(job, format, option, least):
     assert not result[files.parse(job["in"], format).samples.cumsum(axis=1) == 0].any()
 
 
+def test_a_range_may_start_below_zero(job):
+    job["in"] = files.shots(corrected(PRIMARIES)[None], "su", offsets=OFFSETS)
+    job.run(f"{PARABOLIC} -Nin -Ostacks")
+    whole, open_ended, narrow = (job.run(f"taupr -Nstacks --keep {part}") for part in ("-100:60", ":60", "-20:60"))
+    assert whole == open_ended != narrow
+
+
+@pytest.mark.parametrize(("slope", "is_lost"), [(0.05, False), (0.6, True)])
+def test_an_event_outside_the_range_gets_a_warning(job, slope, is_lost):
+    offsets = 10 * np.arange(60)
+    job["in"] = files.shots(line(offsets, 400, slope)[None], "su", offsets=offsets)
+    assert (b"taupr will lose over 5%" in job.run("taupf -Nin -p-0.2 -P0.2 -J61 -Oout 2>&1")) == is_lost
+
+
 def test_a_parabola_becomes_a_point_at_its_moveout_in_each_gather(job):
     offsets = np.array([OFFSETS, -OFFSETS[::-1] // 2])
     squares = (offsets / np.abs(offsets).max(axis=1, keepdims=True)) ** 2
@@ -69,7 +83,8 @@ def test_mutes_are_restored_but_a_chance_zero_is_not(job, format):
     is_muted[:6, :3] = is_muted[3:, 40:55] = is_muted[:, 98:] = True
     shot[is_muted] = shot[:, 20:22] = 0
     job["in"] = files.su(shot, fldr=1, offset=10 * np.arange(12))
-    data = job.run(f"taupf -Nin -p-0.1 -P0.1 -J9 --format {format} | taupr --keep 0: --format su")
+    command = f"taupf -Nin -p-0.1 -P0.1 -J9 --format {format} | taupr --keep 0: --format su"
+    data = job.run(command, warning="taupr will lose")  # nine slopes cannot hold noise
     np.testing.assert_array_equal(files.parse(data, "su").samples == 0, is_muted)
 
 

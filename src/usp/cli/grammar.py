@@ -93,7 +93,7 @@ def _may_follow(text: str, option: Option[Any]) -> bool:
 
 
 def _is_value(word: str) -> bool:
-    return not word.startswith("-") or word == "-" or to_number(word) is not None
+    return not word.startswith("-") or word == "-" or to_number(word.partition(":")[0]) is not None
 
 
 def _value(option: Option[Any], key: str, text: str | None, word: str, by_key: dict[str, Option[Any]]) -> Any:

@@ -66,6 +66,8 @@ def _section(source: Dataset, command: Plot, log: Log) -> tuple[Section, str]:
         )
     if source.stream.axes.is_transform and samples.first > (half := source.stream.samples // 2):
         raise ParameterError(f"-s asks for sample {samples.first}, but only the {half} amplitudes are drawn; lower it")
+    if traces.last is None and traces.first <= (on_the_axis := source.stream.axes.traces.count):
+        traces = traces._replace(last=on_the_axis)  # any further traces only carry headers
     kept: list[tuple[Integers, Record]] = []
     step, seen, non_finite = 1, 0, 0
 

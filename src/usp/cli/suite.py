@@ -50,5 +50,6 @@ def _overview() -> str:
     return (
         f"usage: usp COMMAND [options]\n\n{subcommands}\n"
         f"The tools are commands of their own, and `usp NAME` runs them too:\n\n{tools}\n"
+        "`startjob FILE` runs a job file that was written for sh or csh.\n"
         "Every command explains itself with '-?', and has a manual page.\n"
     )

@@ -35,6 +35,7 @@ from usp.tools.taupf.solving import Fit
 
 _MOST_OF_THE_ENERGY = 0.95
 _NEGLIGIBLE = 1e-6  # the share of the energy, at the highest frequencies, that is not worth fitting
+_MOST_MISSED = 0.05  # of a record's energy, without a warning
 _MOST_BY_DEFAULT = 2001
 _TRACES_AT_FULL_FOLD = 500
 
@@ -86,8 +87,11 @@ def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
         return slants.summed(traces, len(slants.frequencies))
     fit = Fit(slants, traces, is_data, count)
     waves = fit.sparse() if tool.is_sparse else fit.least_squares()
+    missed = fit.missed(waves)
     if tool.verbose:
-        notes.say(f"{report.heading(record)}: the way back will miss {100 * fit.missed(waves):.2g}% of the energy")
+        notes.say(f"{report.heading(record)}: the way back will miss {100 * missed:.2g}% of the energy")
+    if missed > _MOST_MISSED and not tool.is_parabolic:  # that is for a model to subtract, which should lack the noise
+        notes.warn(f"taupr will lose over {_MOST_MISSED:.0%} of a record's energy; widen -p and -P, and see -V")
     return waves
 
 
