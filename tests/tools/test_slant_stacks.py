@@ -48,11 +48,11 @@ def test_a_range_may_start_below_zero(job):
     assert whole == open_ended != narrow
 
 
-@pytest.mark.parametrize(("slope", "is_lost"), [(0.05, False), (0.6, True)])
-def test_an_event_outside_the_range_gets_a_warning(job, slope, is_lost):
+@pytest.mark.parametrize(("slope", "warning"), [(0.05, None), (1.5, "the default range loses over 5%")])
+def test_an_event_outside_the_default_range_gets_a_warning(job, slope, warning):
     offsets = 10 * np.arange(60)
-    job["in"] = files.shots(line(offsets, 400, slope)[None], "su", offsets=offsets)
-    assert (b"taupr will lose over 5%" in job.run("taupf -Nin -p-0.2 -P0.2 -J61 -Oout 2>&1")) == is_lost
+    job["in"] = files.shots(line(offsets, 150, slope)[None], "su", offsets=offsets)
+    job.run("taupf -Nin -Oout", warning=warning)
 
 
 def test_a_parabola_becomes_a_point_at_its_moveout_in_each_gather(job):
@@ -83,8 +83,7 @@ def test_mutes_are_restored_but_a_chance_zero_is_not(job, format):
     is_muted[:6, :3] = is_muted[3:, 40:55] = is_muted[:, 98:] = True
     shot[is_muted] = shot[:, 20:22] = 0
     job["in"] = files.su(shot, fldr=1, offset=10 * np.arange(12))
-    command = f"taupf -Nin -p-0.1 -P0.1 -J9 --format {format} | taupr --keep 0: --format su"
-    data = job.run(command, warning="taupr will lose")  # nine slopes cannot hold noise
+    data = job.run(f"taupf -Nin -p-0.1 -P0.1 -J9 --format {format} | taupr --keep 0: --format su")
     np.testing.assert_array_equal(files.parse(data, "su").samples == 0, is_muted)
 
 

@@ -90,8 +90,9 @@ def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
     missed = fit.missed(waves)
     if tool.verbose:
         notes.say(f"{report.heading(record)}: the way back will miss {100 * missed:.2g}% of the energy")
-    if missed > _MOST_MISSED and not tool.is_parabolic:  # that is for a model to subtract, which should lack the noise
-        notes.warn(f"taupr will lose over {_MOST_MISSED:.0%} of a record's energy; widen -p and -P, and see -V")
+    # A stated range is a filter, and parabolas make a model that should lack the noise.
+    if missed > _MOST_MISSED and None in (tool.first, tool.last) and not tool.is_parabolic:
+        notes.warn(f"the default range loses over {_MOST_MISSED:.0%} of a record's energy; see -V, and give -p and -P")
     return waves
 
 
