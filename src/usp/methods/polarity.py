@@ -33,7 +33,7 @@ _BEYOND_CHANCE = 1.5  # for a reversal or a delay
 _MAJORITY = 3  # times as many traces as the reversed ones, if only a part of the spread can be compared
 _WITH_TREND = 0.05  # of the pairs are more alike than by chance, unless the record is all noise
 _REFINEMENTS = 2
-_TRACES_AT_ONCE = 256
+_TRACES_AT_ONCE = 64
 
 
 class Links(NamedTuple):
