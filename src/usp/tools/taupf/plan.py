@@ -87,11 +87,12 @@ def _waves(tool: Taupf, slants: Slants, record: Record, notes: Notes) -> Floats:
         return slants.summed(traces, len(slants.frequencies))
     fit = Fit(slants, traces, is_data, count)
     waves = fit.sparse() if tool.is_sparse else fit.least_squares()
-    missed = fit.missed(waves)
+    # A stated range is a filter, and parabolas make a model that should lack the noise.
+    should_keep_all = None in (tool.first, tool.last) and not tool.is_parabolic
+    missed = fit.missed(waves) if tool.verbose or should_keep_all else 0
     if tool.verbose:
         notes.say(f"{report.heading(record)}: the way back will miss {100 * missed:.2g}% of the energy")
-    # A stated range is a filter, and parabolas make a model that should lack the noise.
-    if missed > _MOST_MISSED and None in (tool.first, tool.last) and not tool.is_parabolic:
+    if should_keep_all and missed > _MOST_MISSED:
         notes.warn(f"the default range loses over {_MOST_MISSED:.0%} of a record's energy; see -V, and give -p and -P")
     return waves
 
