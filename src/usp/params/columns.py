@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 SAMPLES = "samples"
+LONGEST_TIME_IN_SECONDS = 20  # times with no unit that all lie below this may be in seconds
 MS_PER_UNIT = {"s": 1000.0, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
 TIME_UNITS = frozenset([*MS_PER_UNIT, SAMPLES])
 USUAL_UNITS = {None, "ms", "m", "ft"}  # what a table that states none is taken to have

@@ -14,7 +14,7 @@ import numpy as np
 from usp.errors import ParameterError, UspError, Warn
 from usp.io.headers import words
 from usp.params.cells import split
-from usp.params.columns import TIME, parse_name
+from usp.params.columns import LONGEST_TIME_IN_SECONDS, TIME, parse_name
 from usp.params.pick_rows import SEGMENT, Wanted, rewritten, segment_line
 from usp.params.pick_unit import usual_unit
 from usp.params.picks import Pick, PickFile, Segments
@@ -25,7 +25,6 @@ from usp.tool.base import Tool
 from usp.tool.editing import Drawing, Editor, Point, Scales, Shapes, Shown
 from usp.wording import counted
 
-_LONGEST_TIME_IN_SECONDS = 20
 _MOST_COLUMNS = 40
 
 
@@ -158,7 +157,7 @@ class TableEditor(Editor):
         if is_stated or stream.axes.is_transform or not read.shapes:
             return None
         largest = max(abs(pick.time) for segment in read.table.file.segments for pick in segment)
-        if not 0 < largest <= min(_LONGEST_TIME_IN_SECONDS, 2 * stream.times_ms[-1] / 1000):
+        if not 0 < largest <= min(LONGEST_TIME_IN_SECONDS, 2 * stream.times_ms[-1] / 1000):
             return None
         return f"the times in {self.path} look like seconds; to change them, start usp view with --pick-unit s or ms"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from usp.methods.moveout import fault_of_velocity
 from usp.params.between import neighbours
-from usp.params.columns import MS_PER_UNIT, RECORD, TIME, Column, vocabulary
+from usp.params.columns import LONGEST_TIME_IN_SECONDS, MS_PER_UNIT, RECORD, TIME, Column, vocabulary
 from usp.params.headings import Form
 from usp.params.table import read_table
 from usp.params.text import table_lines
@@ -26,7 +26,6 @@ VELOCITY_FORM = Form(
     "a time in ms, an RMS velocity and, if there are several functions, a record",
     ((_INTERVAL_VELOCITY, "convert it to RMS velocity"),),
 )
-_LONGEST_TIME_IN_SECONDS = 20
 
 
 class VelocityTable:
@@ -55,7 +54,7 @@ class VelocityTable:
 
     def check_units(self, stream: Stream) -> None:
         latest = max(function[0].max() for function in self.functions.values())
-        if not self._has_time_unit and 0 < latest <= min(_LONGEST_TIME_IN_SECONDS, stream.times_ms[-1] / 100):
+        if not self._has_time_unit and 0 < latest <= min(LONGEST_TIME_IN_SECONDS, stream.times_ms[-1] / 100):
             raise ParameterError(f"the times in {self.name} look like seconds; give them in ms, or head them time_s")
         if {self._length_unit, stream.length_unit} == {"m", "ft"}:
             raise ParameterError(

@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from usp.params import picks
-from usp.params.columns import SAMPLES, TIME, TRACE, Column, vocabulary
+from usp.params.columns import LONGEST_TIME_IN_SECONDS, SAMPLES, TIME, TRACE, Column, vocabulary
 from usp.params.pick_unit import PickUnit
 from usp.params.text import read_text, table_lines
 from usp.tool import Warn
 from usp.tool.work import Floats, Stream
 from usp.tools.bdmute import Bdmute
-
-_LONGEST_TIME_IN_SECONDS = 20
 
 # Where record values repeat, --first-breaks adds a column that tells the records apart.
 BREAKS_HEADING = "record,trace,time_ms"
@@ -77,7 +75,7 @@ def doubt_about_unit(picked: Picks, unit: PickUnit, stream: Stream, *, from_near
     times, end = in_ms(picked.times, unit, delay), delay + interval * (stream.samples - 1)
     largest = np.abs(times).max()
     # Picks in seconds would still be near the trace if they were a thousand times later.
-    may_be_seconds = unit.name in ("ms", "us") and 0 < largest <= min(_LONGEST_TIME_IN_SECONDS, 2 * end / 1000)
+    may_be_seconds = unit.name in ("ms", "us") and 0 < largest <= min(LONGEST_TIME_IN_SECONDS, 2 * end / 1000)
     if (times > end).all():
         symptom = "lie after the last sample"
     elif largest <= interval and (largest > 0 or not from_near_trace):

@@ -6,13 +6,11 @@ import numpy as np
 
 from usp.methods.moveout.velocities import record_numbers
 from usp.params import picks
-from usp.params.columns import MS_PER_UNIT
+from usp.params.columns import LONGEST_TIME_IN_SECONDS, MS_PER_UNIT
 from usp.params.text import read_text, table_lines
 from usp.tool import ParameterError, Warn
 from usp.tool.work import Accepts, Header, Needs, Notes, Plan, Planner, Record, Source, Totals
 from usp.tools.recshift import Recshift
-
-_LONGEST_TIME_IN_SECONDS = 20
 
 
 def prepare(tool: Recshift, warn: Warn) -> Planner:
@@ -24,7 +22,7 @@ def prepare(tool: Recshift, warn: Warn) -> Planner:
     if file.unit not in (None, *MS_PER_UNIT):
         raise ParameterError(f"the times in {path} are in {file.unit}; give them in ms")
     largest = max(abs(time) for _, time in points)
-    if file.unit is None and 0 < largest <= _LONGEST_TIME_IN_SECONDS < (tool.datum_ms or 0) / 5:
+    if file.unit is None and 0 < largest <= LONGEST_TIME_IN_SECONDS < (tool.datum_ms or 0) / 5:
         raise ParameterError(f"the times in {path} look like seconds; give them in ms, or head them time_s")
     return partial(_plan, tool, [(record, time * MS_PER_UNIT[file.unit or "ms"]) for record, time in points])
 

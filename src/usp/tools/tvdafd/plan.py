@@ -9,6 +9,7 @@ import numpy as np
 
 from usp.methods.boost.bias import bias_in
 from usp.methods.boost.power import Band, Boost, Operator, Windows
+from usp.params.columns import LONGEST_TIME_IN_SECONDS
 from usp.params.text import read_text, table_lines
 from usp.tool import ParameterError, Warn
 from usp.tool.storage import part_length
@@ -18,7 +19,6 @@ from usp.tools.tvdafd.cut_boost import CutBoost
 from usp.tools.tvdafd.table import BoostTable, Points, format_boost, has_cuts, parse_boost
 
 _SAMPLES_TO_ESTIMATE_FROM = 2**22
-_LONGEST_TIME_IN_SECONDS = 20
 
 
 def prepare(tool: Tvdafd, warn: Warn) -> Callable[[Source, Notes], Plan]:
@@ -35,7 +35,7 @@ def plan_table(tool: Tvdafd, table: BoostTable, stream: Stream, notes: Notes) ->
     points = table.in_ms(stream.interval_ms, stream.first_delay_ms)
     boost = _boost(tool, points, stream, notes)
     if len(points) > 1:
-        is_early = points[-1][0] <= min(_LONGEST_TIME_IN_SECONDS, stream.interval_ms * stream.samples / 10)
+        is_early = points[-1][0] <= min(LONGEST_TIME_IN_SECONDS, stream.interval_ms * stream.samples / 10)
         if is_early and tool.table_path and table.unit in (None, "ms"):
             notes.warn(
                 f"the times in {tool.table_path} look like seconds, but are read as ms; if they are seconds, give the "
